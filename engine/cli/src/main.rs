@@ -1,0 +1,3 @@
+//! The `dewline` command.
+
+fn main() {}

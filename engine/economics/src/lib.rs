@@ -1,0 +1,1 @@
+//! From a year's totals to a cash flow.

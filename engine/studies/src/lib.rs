@@ -1,0 +1,1 @@
+//! Many runs: validate, compare, sweep, optimise and calibrate.

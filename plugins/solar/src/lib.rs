@@ -1,0 +1,1 @@
+//! Dewline's solar components.

@@ -1,0 +1,1 @@
+//! Dewline's sorption components.

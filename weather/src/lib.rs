@@ -1,0 +1,1 @@
+//! Weather files, checks and years made from a climate.
