@@ -7,10 +7,12 @@ pub mod air;
 pub mod brine;
 pub mod exchanger;
 pub mod fluid;
+pub mod irradiance;
 pub mod material;
 pub mod refrigerant;
 pub mod roots;
 pub mod sorbent;
+pub mod sun;
 pub mod water;
 
 /// 0 °C in kelvin.

@@ -1,0 +1,115 @@
+//! What every reader ends in: complete hours on local standard time.
+
+use chrono::{NaiveDateTime, TimeDelta};
+use dewline_physics::irradiance::Sky;
+
+/// Where the weather is from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Site {
+    /// The place.
+    pub name: String,
+    /// Degrees north.
+    pub latitude: f64,
+    /// Degrees east.
+    pub longitude: f64,
+    /// Metres above the sea.
+    pub elevation: f64,
+    /// Local standard time less UTC, hours.
+    pub utc_offset_h: f64,
+    /// The file or the bundled data set.
+    pub source: String,
+    /// What the figures rest on.
+    pub basis: String,
+    /// Whether the hours were made from a monthly climate.
+    pub synthetic: bool,
+}
+
+/// The weather of one hour, in SI units with temperatures in °C. No value is ever NaN.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Hour {
+    /// Dry bulb.
+    pub temperature: f64,
+    /// Per kilogram of dry air.
+    pub humidity_ratio: f64,
+    /// At the site, Pa.
+    pub pressure: f64,
+    /// At the height of the source's mast, usually 10 m.
+    pub wind_speed: f64,
+    /// All sunlight on level ground, W/m².
+    pub global_horizontal: f64,
+    /// The beam, normal to it, W/m².
+    pub direct_normal: f64,
+    /// Sunlight on level ground without the beam, W/m².
+    pub diffuse_horizontal: f64,
+    /// The sun's apparent angle from the vertical, at the instant that stands for the hour's sunlight.
+    pub sun_zenith: f64,
+    /// Clockwise from north, at the same instant.
+    pub sun_azimuth: f64,
+    /// Irradiance above the atmosphere, normal to the beam, W/m².
+    pub extraterrestrial: f64,
+    /// Of a black body that radiates as the sky does.
+    pub sky_temperature: f64,
+    /// kg/(m² s).
+    pub rain: f64,
+}
+
+impl Hour {
+    /// The sun and its light, for [`dewline_physics::irradiance::on_plane`].
+    pub fn sky(&self) -> Sky {
+        Sky {
+            global_horizontal: self.global_horizontal,
+            direct_normal: self.direct_normal,
+            diffuse_horizontal: self.diffuse_horizontal,
+            sun_zenith: self.sun_zenith,
+            sun_azimuth: self.sun_azimuth,
+            extraterrestrial: self.extraterrestrial,
+        }
+    }
+}
+
+/// An unbroken run of hours at one site: a year, a part of one, or several.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Weather {
+    /// Where.
+    pub site: Site,
+    /// The start of the first hour, in local standard time. A typical year is given a nominal one.
+    pub start: NaiveDateTime,
+    /// At least one.
+    pub hours: Vec<Hour>,
+    /// If not, every irradiance is 0.
+    pub has_irradiance: bool,
+    /// If not, the humidity is a stand-in.
+    pub has_humidity: bool,
+    /// If not, the wind speed is a stand-in.
+    pub has_wind: bool,
+    /// If not, rain is 0.
+    pub has_rain: bool,
+    /// What was derived, filled or corrected.
+    pub warnings: Vec<String>,
+}
+
+impl Weather {
+    /// The start of an hour, in local standard time.
+    pub fn time(&self, index: usize) -> NaiveDateTime {
+        self.start + TimeDelta::hours(index as i64)
+    }
+}
+
+/// What the user says about the weather. It overrides what the file says.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Options {
+    /// Degrees north.
+    pub latitude: Option<f64>,
+    /// Degrees east.
+    pub longitude: Option<f64>,
+    /// Metres above the sea.
+    pub elevation: Option<f64>,
+    /// The clock of the file's stamps less UTC, hours.
+    pub utc_offset_h: Option<f64>,
+    /// Minutes by which the sun is placed later than the format prescribes; found from the irradiance if not given.
+    pub sun_shift_min: Option<f64>,
+    /// Added to every hour's dew point, K, to see how a result depends on humidity.
+    pub dew_point_shift: f64,
+    /// Picks one of the years that a climate can give.
+    pub seed: Option<u64>,
+}
