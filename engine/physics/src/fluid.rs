@@ -7,6 +7,7 @@ use crate::{air, water};
 
 /// A fluid's flow and state. Each fluid uses the fields that it needs and leaves the others at zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
 pub struct Stream {
     /// kg/s; of dry air, for air.
     pub mass_flow: f64,

@@ -1,1 +1,93 @@
-//! Write a Dewline component.
+//! Write a Dewline component: implement [`Component`] and name it in [`export!`].
+//!
+//! ```
+//! use dewline_sdk::prelude::*;
+//!
+//! struct Heater {
+//!     air: Port,
+//!     power: Input,
+//!     electricity: Account,
+//! }
+//!
+//! impl Component for Heater {
+//!     fn declare() -> Declaration {
+//!         Declaration::new("simple_heater", "Heats air with electricity.")
+//!             .passage(Passage::air("air", "The air to heat."))
+//!             .setting(Setting::number("power", "W", "Heat added while air flows.").at_least(0.0).varying())
+//!             .meter(Meter::uses(Bus::Electricity, "electricity", "Power drawn."))
+//!     }
+//!
+//!     fn new(setup: &mut Setup) -> Result<Self> {
+//!         Ok(Self { air: setup.port("air")?, power: setup.input("power")?, electricity: setup.account("electricity")? })
+//!     }
+//!
+//!     fn evaluate(&self, step: &mut Step) -> Result<()> {
+//!         let inlet = step.inlet(self.air);
+//!         let power = if inlet.mass_flow > 0.0 { step.number(self.power) } else { 0.0 };
+//!         step.set_outlet(self.air, Fluid::Air.heated(&inlet, power));
+//!         step.meter(self.electricity, power);
+//!         Ok(())
+//!     }
+//! }
+//!
+//! dewline_sdk::export!(Heater);
+//!
+//! # fn main() -> Result<()> {
+//! let mut rig = dewline_sdk::Rig::<Heater>::build().set("power", "1006 W").start()?;
+//! rig.feed("air", Stream { mass_flow: 0.1, temperature: 20.0, ..Stream::default() })?;
+//! rig.evaluate()?;
+//! assert!((rig.outlet("air")?.temperature - 30.0).abs() < 1e-9);
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! A declaration may use any unit, but every value that a component reads or writes is SI, with temperatures in °C
+//! and angles in radians.
+
+pub mod abi;
+mod balance;
+mod boundary;
+mod component;
+pub mod declaration;
+mod rig;
+mod setup;
+mod step;
+pub mod units;
+
+#[doc(hidden)]
+pub use boundary::{Exported, component_table, layout};
+pub use component::{Component, Error, Result};
+pub use dewline_physics as physics;
+pub use rig::{Rig, RigBuilder};
+pub use setup::{Account, Caution, Input, Port, PortInfo, Reading, Setup, Table, Value, Variable};
+pub use step::Step;
+
+/// All that a component usually needs.
+pub mod prelude {
+    pub use crate::abi::{Amounts, Weather};
+    pub use crate::declaration::{Bus, Declaration, Depends, Meter, Need, Output, Passage, Setting};
+    pub use crate::{Account, Caution, Component, Error, Input, Port, Reading, Result, Setup, Step, Table, Variable};
+    pub use dewline_physics::fluid::{Fluid, Stream};
+}
+
+/// Makes the crate a plugin that offers these components.
+///
+/// The exported symbols are named after the crate, so that several plugins can link into one program; such a program
+/// reaches the table through the `table()` that this macro defines.
+#[macro_export]
+macro_rules! export {
+    ($($component:ty),* $(,)?) => {
+        /// This plugin's C table.
+        #[unsafe(export_name = concat!(env!("CARGO_CRATE_NAME"), "_dewline_plugin"))]
+        pub extern "C" fn table() -> &'static $crate::abi::PluginTable {
+            static EXPORTED: ::std::sync::OnceLock<$crate::Exported> = ::std::sync::OnceLock::new();
+            let components = || vec![$($crate::component_table::<$component>()),*];
+            EXPORTED.get_or_init(|| $crate::Exported::new(env!("CARGO_PKG_VERSION"), components())).table()
+        }
+
+        #[unsafe(export_name = concat!(env!("CARGO_CRATE_NAME"), "_dewline_layout"))]
+        extern "C" fn table_layout() -> *const ::std::ffi::c_void {
+            ::std::ptr::from_ref($crate::layout()).cast()
+        }
+    };
+}
