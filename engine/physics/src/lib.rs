@@ -8,6 +8,7 @@ pub mod brine;
 pub mod exchanger;
 pub mod fluid;
 pub mod irradiance;
+mod isotherm;
 pub mod material;
 pub mod refrigerant;
 pub mod roots;
