@@ -15,3 +15,11 @@ pub fn counterflow_conductance(conductance: f64, capacity_a: f64, capacity_b: f6
     let (least, most) = (capacity_a.min(capacity_b), capacity_a.max(capacity_b));
     if least <= 0.0 { 0.0 } else { least * counterflow_effectiveness(conductance / least, least / most) }
 }
+
+/// Friction of air crossing corrugated cellulose packing in Pa, from its depth in m and the face velocity in m/s.
+///
+/// A fit to the three values that Lychnos (2010) gives for CELdek 7090, from 1.7 to 2.3 m/s.
+#[inline]
+pub fn packing_pressure_drop(depth: f64, face_velocity: f64) -> f64 {
+    23.0 * (depth / 0.1) * (face_velocity.max(0.0) / 1.66).powf(2.2)
+}
