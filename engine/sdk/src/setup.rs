@@ -117,6 +117,22 @@ impl Setup {
         Ok(*self.value(name)? != Value::Absent)
     }
 
+    /// Refuses two settings that exclude each other, if both have a value.
+    pub fn not_both(&self, one: &str, other: &str) -> Result<()> {
+        if self.given(one)? && self.given(other)? {
+            return Err(format!("it has both `{one}` and `{other}`; remove one of them").into());
+        }
+        Ok(())
+    }
+
+    /// Refuses a setting that has a value while the one that it goes with has none.
+    pub fn only_with(&self, setting: &str, needed: &str) -> Result<()> {
+        if self.given(setting)? && !self.given(needed)? {
+            return Err(format!("`{setting}` has no effect without `{needed}`; give both, or neither").into());
+        }
+        Ok(())
+    }
+
     /// A fixed number, in SI.
     pub fn number(&self, name: &str) -> Result<f64> {
         self.optional(name)?.ok_or_else(|| format!("`{name}` is missing; give it a value").into())

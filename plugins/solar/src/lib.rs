@@ -1,1 +1,7 @@
-//! Dewline's solar components.
+//! Electricity and heat from the sun.
+
+mod collector;
+mod plane;
+mod pv;
+
+dewline_sdk::export!(pv::Pv, collector::Collector);

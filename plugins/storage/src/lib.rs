@@ -1,1 +1,8 @@
-//! Dewline's storage components.
+//! Stores of heat, water and electricity.
+
+mod battery;
+mod hot_water_tank;
+mod stock;
+mod water_tank;
+
+dewline_sdk::export!(hot_water_tank::HotWaterTank, water_tank::WaterTank, battery::Battery);

@@ -1,0 +1,21 @@
+//! Drawing on a store that may run out within the step.
+
+use dewline_sdk::abi::overruns;
+use dewline_sdk::prelude::*;
+
+/// A store that would run out sooner than this, in seconds, does not end the step for it.
+const SHORTEST_RUN: f64 = 60.0;
+
+/// The mean rate that `stock` can give of what is `wanted`.
+///
+/// With nothing behind its bus the store ends the step as it empties, so that its loads run until then.
+pub fn draw(step: &mut Step, stock: f64, wanted: f64) -> Result<f64> {
+    let lasts = stock / wanted;
+    if wanted <= 0.0 || !overruns(step.duration(), lasts) {
+        return Ok(wanted);
+    }
+    if step.is_isolated() && lasts >= SHORTEST_RUN {
+        step.event_in(lasts)?;
+    }
+    Ok(stock / step.duration())
+}
