@@ -1,76 +1,114 @@
 //! Weather files, checks and years made from a climate.
+//!
+//! A file is read as it stands (`formats`, giving `records`), averaged into hours (`calendar`), placed under the sun
+//! (`clock`) and completed (`atmosphere`, `sunlight`). A climate is one more format (`climate`, `synthetic`).
 
+mod atmosphere;
+mod calendar;
+mod climate;
+mod clock;
+mod complete;
+mod export;
+mod fetch;
+mod formats;
+mod gaps;
+mod info;
+mod monthly;
+mod records;
+mod sunlight;
+mod synthetic;
 mod weather;
 
 use std::path::Path;
 
-use chrono::NaiveDate;
-use dewline_physics::{air, irradiance, sun};
 pub use dewline_text::Error;
-use dewline_text::Sheet;
+pub use fetch::{FetchError, Fetched, Request, Service, cache_folder, fetch, save};
+pub use info::{Info, inspect};
+pub use monthly::{MONTHS, Month};
 pub use weather::{Hour, Options, Site, Weather};
 
-const SITES: [(&str, &[u8]); 2] =
-    [("miami", include_bytes!("../data/miami.epw.gz")), ("phoenix", include_bytes!("../data/phoenix.epw.gz"))];
+use crate::complete::Completed;
+use crate::records::Records;
+
+const SITES: [(&str, &[u8]); 9] = [
+    ("bangkok", include_bytes!("../data/bangkok.toml")),
+    ("casablanca", include_bytes!("../data/casablanca.toml")),
+    ("messina", include_bytes!("../data/messina.toml")),
+    ("miami", include_bytes!("../data/miami.epw.gz")),
+    ("mosul", include_bytes!("../data/mosul.toml")),
+    ("muscat", include_bytes!("../data/muscat.toml")),
+    ("phoenix", include_bytes!("../data/phoenix.epw.gz")),
+    ("riyadh", include_bytes!("../data/riyadh.toml")),
+    ("tehran", include_bytes!("../data/tehran.toml")),
+];
 
 /// The names of the bundled sites.
 pub fn sites() -> Vec<&'static str> {
     SITES.iter().map(|site| site.0).collect()
 }
 
-/// Loads a bundled site, or an hourly EPW file at a path from `folder`.
+/// Loads a bundled site, or a file in any known format at a path from `folder`.
 pub fn load(name_or_path: &str, folder: &Path, options: &Options) -> Result<Weather, Error> {
-    let text = match SITES.iter().find(|site| site.0 == name_or_path) {
-        Some((_, bytes)) => dewline_text::decode(bytes)?,
-        None => dewline_text::read_text(&folder.join(name_or_path))?,
-    };
-    epw(&Sheet::parse(text)?, name_or_path, options).map_err(|error| error.within(name_or_path))
+    Ok(completed(name_or_path, folder, options)?.weather)
 }
 
-fn epw(sheet: &Sheet, source: &str, options: &Options) -> Result<Weather, Error> {
-    let number = |row: usize, column| {
-        let row = sheet.row(row);
-        row.number(column)?.ok_or_else(|| Error::new(format!("line {}: field {} is empty", row.line(), column + 1)))
+/// What [`convert`] can write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// An EnergyPlus weather file.
+    Epw,
+    /// A table with a column for each quantity.
+    Csv,
+    /// The monthly means, as a climate file.
+    Climate,
+}
+
+/// The text of the same weather in another format, and the warnings that go with it.
+pub fn convert(
+    name_or_path: &str,
+    folder: &Path,
+    options: &Options,
+    to: Target,
+) -> Result<(String, Vec<String>), Error> {
+    let completed = completed(name_or_path, folder, options)?;
+    let text = match to {
+        Target::Epw => export::epw(&completed),
+        Target::Csv => export::csv(&completed),
+        Target::Climate => {
+            climate::Climate::of(&completed.weather).map_err(|error| error.within(name_or_path))?.to_toml()
+        }
     };
-    let site = Site {
-        name: sheet.row(0).text(1).to_owned(),
-        latitude: number(0, 6)?,
-        longitude: number(0, 7)?,
-        utc_offset_h: number(0, 8)?,
-        elevation: number(0, 9)?,
-        source: source.to_owned(),
-        basis: sheet.row(0).text(4).to_owned(),
-        synthetic: false,
-    };
-    let start = NaiveDate::from_ymd_opt(2001, 1, 1).unwrap_or_default().into();
-    let mut weather =
-        Weather { site, start, has_irradiance: true, has_humidity: true, has_wind: true, ..Weather::default() };
-    let mut track = sun::Track::new(weather.site.latitude.to_radians(), weather.site.longitude.to_radians());
-    let to_sun = 1800.0 + 60.0 * options.sun_shift_min.unwrap_or(0.0) - 3600.0 * weather.site.utc_offset_h;
-    for row in 8..sheet.len() {
-        let sun = track.position(weather.time(row - 8).and_utc().timestamp() as f64 + to_sun);
-        let (temperature, pressure) = (number(row, 6)?, number(row, 9)?);
-        let humidity_ratio = air::humidity_ratio_at(temperature, number(row, 8)? / 100.0, pressure);
-        weather.hours.push(Hour {
-            temperature,
-            humidity_ratio,
-            pressure,
-            wind_speed: number(row, 21)?,
-            global_horizontal: number(row, 13)?,
-            direct_normal: number(row, 14)?,
-            diffuse_horizontal: number(row, 15)?,
-            sun_zenith: sun.zenith,
-            sun_azimuth: sun.azimuth,
-            extraterrestrial: sun.extraterrestrial,
-            sky_temperature: irradiance::black_body_temperature(number(row, 12)?),
-            rain: 0.0,
-        });
+    let (mut warnings, shift) = (completed.weather.warnings, completed.sun_shift_min);
+    if to != Target::Climate && shift.abs() >= 5.0 {
+        warnings.push(format!(
+            "The sunlight is centred {shift:+.0} minutes from the middle of each hour. The new file says so in a \
+             comment that Dewline reads and other programs do not."
+        ));
     }
-    Ok(weather)
+    Ok((text, warnings))
 }
 
-#[test]
-fn phoenix_loads() {
-    let weather = load("phoenix", Path::new(""), &Options::default()).unwrap();
-    assert_eq!(weather.hours.len(), 8760);
+fn completed(name_or_path: &str, folder: &Path, options: &Options) -> Result<Completed, Error> {
+    let (records, source) = read(name_or_path, folder, options)?;
+    complete::complete(&records, &source, options).map_err(|error| error.within(name_or_path))
+}
+
+/// The rows of a site or a file, and what to call their source.
+fn read(name_or_path: &str, folder: &Path, options: &Options) -> Result<(Records, String), Error> {
+    let path = folder.join(name_or_path);
+    let (text, source) = match SITES.iter().find(|site| site.0.eq_ignore_ascii_case(name_or_path)) {
+        Some((name, bytes)) => (dewline_text::decode(bytes)?, (*name).to_owned()),
+        None if !path.exists() && !name_or_path.contains(['.', '/', '\\']) => {
+            let hint = match dewline_text::suggest(name_or_path, sites()) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => format!("the sites are {}, and `dewline weather fetch` gets any other", sites().join(", ")),
+            };
+            return Err(Error::new(format!("there is no bundled site or weather file `{name_or_path}`; {hint}")));
+        }
+        None => {
+            let name = path.file_name().map_or(name_or_path.into(), |name| name.to_string_lossy());
+            (dewline_text::read_text(&path)?, name.into_owned())
+        }
+    };
+    Ok((formats::read(text, options).map_err(|error| error.within(name_or_path))?, source))
 }

@@ -3,6 +3,8 @@
 use chrono::{NaiveDateTime, TimeDelta};
 use dewline_physics::irradiance::Sky;
 
+use crate::monthly::{Month, months};
+
 /// Where the weather is from.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Site {
@@ -93,6 +95,20 @@ impl Weather {
     pub fn time(&self, index: usize) -> NaiveDateTime {
         self.start + TimeDelta::hours(index as i64)
     }
+
+    /// The means of each calendar month that the hours touch.
+    pub fn months(&self) -> Vec<Month> {
+        let known = |is_known, value| if is_known { value } else { f64::NAN };
+        let without_stand_ins = |hour: &Hour| Hour {
+            humidity_ratio: known(self.has_humidity, hour.humidity_ratio),
+            global_horizontal: known(self.has_irradiance, hour.global_horizontal),
+            diffuse_horizontal: known(self.has_irradiance, hour.diffuse_horizontal),
+            wind_speed: known(self.has_wind, hour.wind_speed),
+            rain: known(self.has_rain, hour.rain),
+            ..*hour
+        };
+        months(self.start, &self.hours.iter().map(without_stand_ins).collect::<Vec<_>>())
+    }
 }
 
 /// What the user says about the weather. It overrides what the file says.
@@ -104,7 +120,7 @@ pub struct Options {
     pub longitude: Option<f64>,
     /// Metres above the sea.
     pub elevation: Option<f64>,
-    /// The clock of the file's stamps less UTC, hours.
+    /// The site's standard time less UTC, hours; also the clock of a file that states none, or states it as the site's.
     pub utc_offset_h: Option<f64>,
     /// Minutes by which the sun is placed later than the format prescribes; found from the irradiance if not given.
     pub sun_shift_min: Option<f64>,

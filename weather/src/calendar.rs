@@ -1,0 +1,170 @@
+//! From rows with any stamps to one value for each hour, still on the file's own clock.
+
+use chrono::{Datelike, NaiveDate, NaiveDateTime, TimeDelta, Timelike};
+use dewline_text::MOST_ROWS;
+
+use crate::Error;
+use crate::gaps::LONGEST_GAP;
+use crate::records::{Column, Columns, DAY, HOUR, Quantity, Records, Stamp, is_leap_day, mean, spelt};
+
+/// Rows further apart than this do not resolve the day.
+const LONGEST_STEP: i64 = 3 * HOUR;
+
+/// Consecutive hours, with NaN where a value is missing.
+#[derive(Clone, Debug)]
+pub(crate) struct Series {
+    /// The start of the first hour.
+    pub start: NaiveDateTime,
+    pub hours: usize,
+    pub columns: Columns,
+    /// Seconds from the middle of an hour to the middle of its sunlight, going by the format.
+    pub sun_delay: f64,
+    /// Whether an hour's sunlight is that of one instant.
+    pub is_instant: bool,
+}
+
+impl Series {
+    /// The start of an hour.
+    pub fn time(&self, index: usize) -> NaiveDateTime {
+        self.start + TimeDelta::hours(index as i64)
+    }
+}
+
+/// New Year of the year that a typical year is given. Both begin on a Monday.
+pub(crate) fn nominal_start(has_leap_day: bool) -> NaiveDateTime {
+    NaiveDate::from_ymd_opt(if has_leap_day { 1996 } else { 2001 }, 1, 1).unwrap_or_default().into()
+}
+
+/// Puts the rows in order and averages them into hours.
+pub(crate) fn hourly(records: &Records, warnings: &mut Vec<String>) -> Result<Series, Error> {
+    if records.step > LONGEST_STEP {
+        return Err(Error::new(format!(
+            "the rows are {:.0} hours apart, and at most 3 will do; get hourly data, or write its monthly means in a \
+             climate file",
+            records.step as f64 / 3600.0
+        )));
+    }
+    let to_middle = TimeDelta::seconds(match records.stamp {
+        Stamp::End => -records.step / 2,
+        Stamp::Start => records.step / 2,
+        Stamp::Instant => 0,
+    });
+    let mut middles: Vec<NaiveDateTime> = records.times.iter().map(|time| *time + to_middle).collect();
+    join_typical_year(&mut middles, records.step);
+    let rows = ordered_rows(records, &middles, warnings)?;
+
+    let first = middles[rows[0]];
+    let start = first - TimeDelta::seconds(i64::from(first.num_seconds_from_midnight()) % HOUR);
+    let seconds: Vec<i64> = middles.iter().map(|middle| (*middle - start).num_seconds()).collect();
+    let hour_of = |row: usize| (seconds[row] / HOUR) as usize;
+    let mut leap_days = Vec::new();
+    for pair in rows.windows(2) {
+        let absent = hour_of(pair[1]).saturating_sub(hour_of(pair[0]) + 1);
+        if skips_leap_day(middles[pair[0]], middles[pair[1]], records.step) {
+            leap_days.push(hour_of(pair[0]) + 1);
+        } else if absent > LONGEST_GAP {
+            let [from, to] = [0, 1].map(|side| (spelt(records.times[pair[side]]), records.lines[pair[side]]));
+            return Err(Error::new(format!(
+                "there are no rows for the {absent} hours between {} (line {}) and {} (line {}); at most \
+                 {LONGEST_GAP} hours are filled in, so complete the file or keep one side of the gap",
+                from.0, from.1, to.0, to.1
+            )));
+        }
+    }
+    let hours = hour_of(rows[rows.len() - 1]) + 1;
+    if hours > MOST_ROWS {
+        return Err(Error::new(format!("the file spans more than the limit of {MOST_ROWS} hours")));
+    }
+    let average = |column: &Column| {
+        let mut values = vec![f64::NAN; hours];
+        for hour in rows.chunk_by(|one, next| hour_of(*one) == hour_of(*next)) {
+            values[hour_of(hour[0])] = mean(hour.iter().map(|&row| column.values[row])).unwrap_or(f64::NAN);
+        }
+        for &first in leap_days.iter().filter(|&&first| first >= 24) {
+            values.copy_within(first - 24..first, first);
+        }
+        Column { values, quantity: column.quantity, name: column.name.clone() }
+    };
+    if !leap_days.is_empty() {
+        warnings
+            .push(format!("The file leaves out 29 February {} times; the day before is repeated.", leap_days.len()));
+    }
+    let off_centre = mean(rows.iter().map(|&row| (seconds[row] % HOUR - HOUR / 2) as f64)).unwrap_or(0.0);
+    let mut series = Series {
+        start,
+        hours,
+        columns: Columns(records.columns.0.iter().map(average).collect()),
+        sun_delay: off_centre + records.sun_delay,
+        is_instant: records.stamp == Stamp::Instant && records.step >= HOUR,
+    };
+    if records.is_padded {
+        trim_padding(&mut series, warnings);
+    }
+    Ok(series)
+}
+
+fn skips_leap_day(before: NaiveDateTime, after: NaiveDateTime, step: i64) -> bool {
+    (after - before).num_seconds() == DAY + step && is_leap_day(before + TimeDelta::hours(12))
+}
+
+/// A typical year takes each month from another year; these, and one year without its 29 February, get a nominal year.
+fn join_typical_year(times: &mut [NaiveDateTime], step: i64) {
+    let changes_year = |pair: &[NaiveDateTime]| {
+        let days_on = (i64::from(pair[1].ordinal()) - i64::from(pair[0].ordinal()) + 1).rem_euclid(365) - 1;
+        (pair[1] - pair[0]).num_days().abs() > 300 && days_on <= 2
+    };
+    let is_broken = |pair: &[NaiveDateTime]| changes_year(pair) || skips_leap_day(pair[0], pair[1], step);
+    if times.len() as i64 * step > 367 * DAY || !times.windows(2).any(is_broken) {
+        return;
+    }
+    // A lone row on 29 February is the midnight that ends the 28th, stamped as 1 March of a leap year.
+    let has_leap_day = times.iter().filter(|time| is_leap_day(**time)).count() as i64 * step > DAY / 2;
+    let begins_after_february = times[0].month() > 2;
+    let mut year = nominal_start(has_leap_day).year() - i32::from(begins_after_february);
+    let mut month = times[0].month();
+    for time in times {
+        year += i32::from(time.month() + 6 < month && year < 2100);
+        month = time.month();
+        *time = time.with_year(year).or_else(|| time.with_day(28)?.with_year(year)).unwrap_or(*time);
+    }
+}
+
+/// The rows by time, without repeats.
+fn ordered_rows(records: &Records, times: &[NaiveDateTime], warnings: &mut Vec<String>) -> Result<Vec<usize>, Error> {
+    let mut rows: Vec<usize> = (0..times.len()).collect();
+    rows.sort_by_key(|&row| times[row]);
+    for pair in rows.windows(2).filter(|pair| times[pair[0]] == times[pair[1]]) {
+        let differs = |column: &Column| column.values[pair[0]].total_cmp(&column.values[pair[1]]).is_ne();
+        if records.columns.0.iter().any(differs) {
+            return Err(Error::new(format!(
+                "lines {} and {} give different weather for {}; if the clock went back from summer time, save the \
+                 file in standard time or UTC, or with offsets like +02:00, and otherwise delete one of them",
+                records.lines[pair[0]],
+                records.lines[pair[1]],
+                spelt(records.times[pair[0]])
+            )));
+        }
+    }
+    rows.dedup_by_key(|row| times[*row]);
+    if rows.len() < times.len() && records.format != "mos" {
+        warnings.push(format!("{} repeated rows are left out.", times.len() - rows.len()));
+    }
+    Ok(rows)
+}
+
+/// Ends the series where the service's temperature or sunlight ends.
+fn trim_padding(series: &mut Series, warnings: &mut Vec<String>) {
+    let end = |column: &Column| column.values.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1);
+    let essential = [Quantity::Temperature, Quantity::Global].into_iter().filter_map(|one| series.columns.get(one));
+    let Some((hours, name)) = essential.map(|column| (end(column), column.name.clone())).min() else { return };
+    if hours < series.hours {
+        warnings.push(format!(
+            "Column `{name}` has no values from {} to {}, so the last {} hours are left out.",
+            spelt(series.time(hours)),
+            spelt(series.time(series.hours)),
+            series.hours - hours
+        ));
+        series.hours = hours;
+        series.columns.0.iter_mut().for_each(|column| column.values.truncate(hours));
+    }
+}

@@ -1,0 +1,120 @@
+//! Complete hours written as EPW or as a plain CSV table.
+
+use std::fmt::Write;
+
+use chrono::{Datelike, Timelike};
+use dewline_physics::{STEFAN_BOLTZMANN, ZERO_CELSIUS, air};
+
+use crate::complete::Completed;
+use crate::formats::{SUN_SHIFT_LABEL, SYNTHETIC_LABEL};
+use crate::records::{is_leap_day, spelt};
+use crate::{Hour, Weather};
+
+/// The quantities of an hour as they are written; what the weather lacks is `None`.
+struct Fields([Option<f64>; 10]);
+
+/// Each field's name in a CSV table, its decimals, and its missing-value code in an EPW file.
+const FIELDS: [(&str, usize, &str); 10] = [
+    ("temperature (degC)", 2, "99.9"),
+    ("dew_point (degC)", 2, "99.9"),
+    ("relative_humidity (%)", 2, "999"),
+    ("pressure (Pa)", 0, "999999"),
+    ("sky_infrared (W/m2)", 1, "9999"),
+    ("global_horizontal (W/m2)", 1, "9999"),
+    ("direct_normal (W/m2)", 1, "9999"),
+    ("diffuse_horizontal (W/m2)", 1, "9999"),
+    ("wind_speed (m/s)", 2, "999"),
+    ("rain (mm)", 3, "999"),
+];
+
+impl Fields {
+    fn of(weather: &Weather, hour: &Hour) -> Self {
+        let humidity = 100.0 * air::relative_humidity(hour.temperature, hour.humidity_ratio, hour.pressure);
+        Self([
+            Some(hour.temperature),
+            weather.has_humidity.then(|| air::dew_point(hour.humidity_ratio, hour.pressure)),
+            weather.has_humidity.then_some(humidity),
+            Some(hour.pressure),
+            Some(STEFAN_BOLTZMANN * (hour.sky_temperature + ZERO_CELSIUS).powi(4)),
+            weather.has_irradiance.then_some(hour.global_horizontal),
+            weather.has_irradiance.then_some(hour.direct_normal),
+            weather.has_irradiance.then_some(hour.diffuse_horizontal),
+            weather.has_wind.then_some(hour.wind_speed),
+            weather.has_rain.then_some(3600.0 * hour.rain),
+        ])
+    }
+
+    fn spelt(&self) -> [Option<String>; 10] {
+        std::array::from_fn(|index| self.0[index].map(|value| format!("{value:.*}", FIELDS[index].1)))
+    }
+}
+
+/// A user's text as one cell that no spreadsheet takes for a formula.
+fn inert(text: &str) -> String {
+    let text = text.replace([',', ';', '|'], " -").replace(|c: char| c == '"' || c.is_control(), " ");
+    text.trim_start_matches(['=', '+', '-', '@', ' ']).to_owned()
+}
+
+pub(crate) fn epw(Completed { weather, sun_shift_min }: &Completed) -> String {
+    let site = &weather.site;
+    let (first, last) = (weather.start, weather.time(weather.hours.len() - 1));
+    let has_leap_day = (0..weather.hours.len()).any(|index| is_leap_day(weather.time(index)));
+    let period = if first.year() == last.year() { "%-m/%-d" } else { "%-m/%-d/%Y" };
+    let mut text = format!(
+        "LOCATION,{},-,-,{},999999,{},{},{},{}\nDESIGN CONDITIONS,0\nTYPICAL/EXTREME PERIODS,0\nGROUND TEMPERATURES,0\n\
+         HOLIDAYS/DAYLIGHT SAVINGS,{},0,0,0\nCOMMENTS 1,{}\nCOMMENTS 2,{SUN_SHIFT_LABEL}: {sun_shift_min:.2}\n\
+         DATA PERIODS,1,1,Data,{},{},{}\n",
+        inert(&site.name),
+        if site.synthetic { SYNTHETIC_LABEL } else { "Dewline conversion" },
+        site.latitude,
+        site.longitude,
+        site.utc_offset_h,
+        site.elevation,
+        if has_leap_day { "Yes" } else { "No" },
+        inert(&site.basis),
+        first.format("%A"),
+        first.format(period),
+        last.format(period),
+    );
+    for (index, hour) in weather.hours.iter().enumerate() {
+        let (time, mut fields) = (weather.time(index), Fields::of(weather, hour).spelt());
+        let [dry, dew, humidity, pressure, infrared, global, direct, diffuse, wind, rain] =
+            std::array::from_fn(|index| fields[index].take().unwrap_or_else(|| FIELDS[index].2.to_owned()));
+        _ = writeln!(
+            text,
+            "{},{},{},{},0,?,{dry},{dew},{humidity},{pressure},9999,9999,{infrared},{global},{direct},{diffuse},\
+             999999,999999,999999,9999,999,{wind},99,99,9999,99999,9,999999999,999,0.999,999,99,999,{rain},1",
+            time.year(),
+            time.month(),
+            time.day(),
+            time.hour() + 1
+        );
+    }
+    text
+}
+
+pub(crate) fn csv(Completed { weather, sun_shift_min }: &Completed) -> String {
+    let site = &weather.site;
+    let mut text = format!(
+        "# {}: each stamp starts its hour in local standard time\n# latitude: {}\n# longitude: {}\n\
+         # elevation (m): {}\n# UTC offset (h): {}\n# {SUN_SHIFT_LABEL}: {sun_shift_min:.2}\n# site: {}\n# basis: {}\ntime",
+        if site.synthetic { SYNTHETIC_LABEL } else { "Weather" },
+        site.latitude,
+        site.longitude,
+        site.elevation,
+        site.utc_offset_h,
+        inert(&site.name),
+        inert(&site.basis),
+    );
+    let present = Fields::of(weather, &weather.hours[0]).0;
+    FIELDS
+        .iter()
+        .zip(present)
+        .filter(|(_, value)| value.is_some())
+        .for_each(|(field, _)| _ = write!(text, ",{}", field.0));
+    for (index, hour) in weather.hours.iter().enumerate() {
+        let fields: Vec<String> = Fields::of(weather, hour).spelt().into_iter().flatten().collect();
+        _ = write!(text, "\n{},{}", spelt(weather.time(index)), fields.join(","));
+    }
+    text + "\n"
+}

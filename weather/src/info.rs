@@ -1,0 +1,118 @@
+//! A file's facts as it stands, its months, and what a run would make of it.
+
+use std::path::Path;
+
+use dewline_physics::STANDARD_PRESSURE;
+use serde::Serialize;
+
+use crate::atmosphere::humidity_ratio;
+use crate::complete::complete;
+use crate::monthly::{Month, months};
+use crate::records::{Clock, Quantity, Records, at, mean};
+use crate::{Error, Hour, Options, calendar, read};
+
+/// What [`inspect`] finds. Means skip missing values, and are `None` if the file lacks the quantity.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Info {
+    /// Such as `epw`, `tmy3` or `climate`.
+    pub format: &'static str,
+    /// The place, if the file names it.
+    pub name: Option<String>,
+    /// Degrees north.
+    pub latitude: Option<f64>,
+    /// Degrees east.
+    pub longitude: Option<f64>,
+    /// Above the sea.
+    pub elevation_m: Option<f64>,
+    /// The clock that the file declares for its stamps.
+    pub utc_offset_h: Option<f64>,
+    /// Rows of weather.
+    pub rows: usize,
+    /// From row to row.
+    pub step_min: serde_json::Number,
+    /// Of all rows.
+    pub mean_dry_bulb_c: Option<f64>,
+    /// Of the file's own column of relative humidity.
+    pub mean_rh_pct: Option<f64>,
+    /// Over the whole file, however long.
+    pub ghi_sum_kwh_m2: Option<f64>,
+    /// Whether the hours were made from a monthly climate.
+    pub synthetic: bool,
+    /// What the figures rest on.
+    pub basis: String,
+    /// Whether a run would accept the file; if not, the last warning says why.
+    pub usable: bool,
+    /// Of the hours as a run would see them, or as they stand if it would refuse them.
+    pub months: Vec<Month>,
+    /// What is missing, derived, filled or corrected.
+    pub warnings: Vec<String>,
+}
+
+/// Describes a bundled site, or a file at a path from `folder`, even one that a run would refuse.
+pub fn inspect(name_or_path: &str, folder: &Path, options: &Options) -> Result<Info, Error> {
+    let (records, source) = read(name_or_path, folder, options)?;
+    let completed = complete(&records, &source, options);
+    let usable = completed.is_ok();
+    let (months, warnings) = match completed {
+        Ok(completed) => {
+            let mut weather = completed.weather;
+            if !weather.has_rain && records.columns.values(Quantity::Rain).iter().any(|rain| *rain > 0.0) {
+                weather.warnings.push("Rain is missing for over a tenth of the hours, so none is used.".to_owned());
+            }
+            (weather.months(), weather.warnings)
+        }
+        Err(error) => {
+            let mut warnings = records.warnings.clone();
+            let months = months_as_they_stand(&records, &mut warnings);
+            warnings.push(format!("A run would refuse this file: {error}."));
+            (months, warnings)
+        }
+    };
+    let column_mean = |quantity| mean(records.columns.values(quantity).iter().copied());
+    let global = records.columns.get(Quantity::Global).map(|column| column.values.iter().filter(|one| !one.is_nan()));
+    let stated_offset = match records.clock {
+        Clock::Local(stamps) | Clock::Other { stamps, .. } => Some(stamps),
+        Clock::Unstated => options.utc_offset_h,
+    };
+    let fraction = serde_json::Number::from_f64(records.step as f64 / 60.0).filter(|_| records.step % 60 != 0);
+    Ok(Info {
+        format: records.format,
+        name: Some(dewline_text::excerpt(&records.name)).filter(|name| !name.is_empty()),
+        latitude: options.latitude.or(records.latitude),
+        longitude: options.longitude.or(records.longitude),
+        elevation_m: options.elevation.or(records.elevation),
+        utc_offset_h: records.declared_offset_h.or(stated_offset),
+        rows: records.times.len(),
+        step_min: fraction.unwrap_or_else(|| (records.step / 60).into()),
+        mean_dry_bulb_c: column_mean(Quantity::Temperature),
+        mean_rh_pct: column_mean(Quantity::RelativeHumidity),
+        ghi_sum_kwh_m2: global.map(|values| values.sum::<f64>() * records.step as f64 / 3.6e6),
+        synthetic: records.synthetic,
+        basis: records.basis.replace(char::is_control, " "),
+        usable,
+        months,
+        warnings,
+    })
+}
+
+fn months_as_they_stand(records: &Records, warnings: &mut Vec<String>) -> Vec<Month> {
+    let Ok(series) = calendar::hourly(records, warnings) else { return Vec::new() };
+    let [temperature, global, diffuse, wind, rain] =
+        [Quantity::Temperature, Quantity::Global, Quantity::Diffuse, Quantity::Wind, Quantity::Rain]
+            .map(|quantity| series.columns.values(quantity));
+    let humidity = series.columns.get(Quantity::RelativeHumidity).or(series.columns.get(Quantity::DewPoint));
+    let hour = |index| {
+        let air = Hour { temperature: at(temperature, index), pressure: STANDARD_PRESSURE, ..Hour::default() };
+        let known = humidity.filter(|column| !(column.values[index] + air.temperature).is_nan());
+        Hour {
+            humidity_ratio: known
+                .map_or(f64::NAN, |column| humidity_ratio(column.quantity, column.values[index], &air)),
+            global_horizontal: at(global, index),
+            diffuse_horizontal: at(diffuse, index),
+            wind_speed: at(wind, index),
+            rain: at(rain, index) / 3600.0,
+            ..air
+        }
+    };
+    months(series.start, &(0..series.hours).map(hour).collect::<Vec<_>>())
+}
