@@ -70,7 +70,8 @@ pub(super) fn year(
         for (day, clearness) in ranked.into_iter().zip(daily_clearness(mean, days.len())) {
             relative_clearness[day] = clearness / mean;
             let hours = hours_of(&(day..day + 1));
-            let shape = |hour: usize| hourly_clearness(clearness, from_noon(hour), daylight[day].half, passing_cloud[hour]);
+            let shape =
+                |hour: usize| hourly_clearness(clearness, from_noon(hour), daylight[day].half, passing_cloud[hour]);
             hours
                 .clone()
                 .filter(|&hour| above_air[hour] > 0.0)
