@@ -49,6 +49,21 @@ pub fn saturation_pressure_and_slope(temperature: f64) -> (f64, f64) {
     (pressure, pressure * slope)
 }
 
+/// Saturation pressure over liquid water, supercooled below freezing, in Pa, and its slope in Pa/K.
+///
+/// The eighth power of a quintic, for inner loops: within 0.03 % of Hyland and Wexler (1983) from −50 to 200 °C.
+#[inline]
+pub fn liquid_saturation_pressure_and_slope(temperature: f64) -> (f64, f64) {
+    const C: [f64; 6] =
+        [2.229_855_079, 2.024_733_943e-2, 8.681_275_927e-6, -1.597_639_821e-7, 4.843_394_328e-10, -5.656_247_314e-13];
+    let t = temperature.clamp(-80.0, 250.0);
+    let root = C[0] + t * (C[1] + t * (C[2] + t * (C[3] + t * (C[4] + t * C[5]))));
+    let root_slope = C[1] + t * (2.0 * C[2] + t * (3.0 * C[3] + t * (4.0 * C[4] + t * (5.0 * C[5]))));
+    let square = root * root;
+    let seventh = square * square * (square * root);
+    (seventh * root, 8.0 * seventh * root_slope)
+}
+
 /// The temperature at which `vapour_pressure` saturates; a frost point below freezing, and never below −100 °C.
 pub fn saturation_temperature(vapour_pressure: f64) -> f64 {
     let target = vapour_pressure.max(1.406e-3).ln();
@@ -75,4 +90,18 @@ pub fn enthalpy(temperature: f64) -> f64 {
 #[inline]
 pub fn vapour_enthalpy(temperature: f64) -> f64 {
     LATENT_HEAT + VAPOUR_HEAT_CAPACITY * temperature
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quintic_follows_hyland_and_wexler() {
+        for temperature in (1..=200).map(f64::from) {
+            let (fit, exact) =
+                (liquid_saturation_pressure_and_slope(temperature), saturation_pressure_and_slope(temperature));
+            assert!((fit.0 / exact.0 - 1.0).abs() < 3e-4 && (fit.1 / exact.1 - 1.0).abs() < 3e-3, "at {temperature}");
+        }
+    }
 }

@@ -1,1 +1,7 @@
 //! Dewline's sorption components.
+
+mod bed;
+
+pub use bed::{ChannelBed, PackedBed};
+
+dewline_sdk::export!(PackedBed, ChannelBed);
