@@ -1,6 +1,6 @@
 //! The money, year by year.
 
-use crate::rows::before_financing;
+use crate::rows::{before_financing, monthly};
 use crate::{Operation, Project};
 
 /// The owner's cash flow. Every series starts at year 0, is in each year's own money, and counts income as positive.
@@ -17,6 +17,8 @@ pub struct CashFlow {
     pub discounted: Vec<f64>,
     /// The profit on which tax is due, before any losses carried forward.
     pub taxable: Vec<f64>,
+    /// The net flow of each simulated month, as part of year 1. Empty if the project has no years.
+    pub monthly: Vec<f64>,
     /// The water made in a year.
     pub water_m3: f64,
     /// The cooling delivered in a year.
@@ -139,6 +141,7 @@ impl CashFlow {
         flow.rows.extend(Row::new(Kind::Tax, "Tax", "Tax", project.tax.on(flow.taxable.iter().copied())));
 
         flow.net = flow.sum(|_| true);
+        flow.monthly = flow.net.get(1).map_or(Vec::new(), |&first_year| monthly(project, operation, first_year));
         let growth = 1.0 + project.nominal_discount_rate();
         flow.discounted = flow.net.iter().zip(0..).map(|(net, year)| net / growth.powi(year)).collect();
         flow

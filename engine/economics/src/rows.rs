@@ -23,7 +23,7 @@ pub(crate) fn before_financing(project: &Project, operation: &Operation) -> (Vec
     let cooling = operation.cooling_kwh * operation.periods_a_year() * project.cooling_price;
     rows.yearly(Kind::Cooling, "Cooling", "Cooling delivered", project.escalation.cooling, |_| cooling);
     rows.electricity(operation, &bills);
-    let heat = operation.yearly(|hour| operation.heat_kwh.at(hour) * operation.heat_price.at(hour));
+    let heat = operation.yearly(|hour| heat_cost(operation, hour));
     rows.yearly(Kind::Running, "Heat", "Heat bought", project.escalation.heat, |_| -heat);
     let emissions = emissions(project, operation);
     rows.yearly(Kind::Running, "CO2", "CO2", project.escalation.co2, |year| {
@@ -60,13 +60,9 @@ impl Rows<'_> {
     }
 
     fn water(&mut self, operation: &Operation) {
-        let (water, escalation) = (&operation.water, self.project.escalation.water);
-        let surplus_price = water.export_price.as_ref().unwrap_or(&water.price);
-        let made = operation.yearly(|hour| {
-            let price = water.price.at(hour);
-            water.produced_m3.at(hour) * price + water.exported_m3.at(hour) * (surplus_price.at(hour) - price)
-        });
-        let used = operation.yearly(|hour| charged_water_m3(self.project, operation, hour) * water.price.at(hour));
+        let escalation = self.project.escalation.water;
+        let made = operation.yearly(|hour| water_income(operation, hour));
+        let used = operation.yearly(|hour| water_cost(self.project, operation, hour));
         self.yearly(Kind::Water, "Water made", "Water made", escalation, |_| made);
         self.yearly(Kind::Running, "Water used", "Water used", escalation, |_| -used);
     }
@@ -78,9 +74,7 @@ impl Rows<'_> {
         self.yearly(kind, owner, "Demand charges", escalation, |year| -bills[year - 1].demand);
         self.yearly(kind, owner, "Fixed charges", escalation, |year| -bills[year - 1].fixed);
         self.yearly(kind, owner, "Electricity sold", project.escalation.export, |year| bills[year - 1].sales);
-        let demands = &operation.electricity.demands_kwh;
-        if !project.charge_demands && demands.0.iter().any(|&kwh| kwh > 0.0) {
-            let bill = project.tariff.bill(operation, &operation.months(), |hour| (demands.at(hour), 0.0));
+        if let Some(bill) = bill_without_plant(project, operation) {
             self.yearly(kind, owner, "Bill without the plant", escalation, |_| bill.energy + bill.demand + bill.fixed);
         }
     }
@@ -118,6 +112,45 @@ impl Asset {
     }
 }
 
+/// The cash of each simulated month. What no hour causes is spread evenly, to make up `first_year`.
+pub(crate) fn monthly(project: &Project, operation: &Operation, first_year: f64) -> Vec<f64> {
+    let (grid, months) = (&operation.electricity, operation.months());
+    let exchange = |hour| (grid.imported_kwh.at(hour), grid.exported_kwh.at(hour));
+    let (bill, avoided) = (project.tariff.bill(operation, &months, exchange), bill_without_plant(project, operation));
+    let hourly =
+        |hour| water_income(operation, hour) - water_cost(project, operation, hour) - heat_cost(operation, hour);
+    let caused: Vec<f64> = (months.iter().enumerate())
+        .map(|(index, month)| {
+            let saved = avoided.as_ref().map_or(0.0, |bill| bill.monthly[index]) - bill.monthly[index];
+            saved + month.hours.clone().map(hourly).sum::<f64>()
+        })
+        .collect();
+    let rest_an_hour =
+        (first_year / operation.periods_a_year() - caused.iter().sum::<f64>()) / operation.times.len() as f64;
+    months.iter().zip(caused).map(|(month, cash)| cash + rest_an_hour * month.hours.len() as f64).collect()
+}
+
+fn water_income(operation: &Operation, hour: usize) -> f64 {
+    let (water, price) = (&operation.water, operation.water.price.at(hour));
+    let surplus_price = water.export_price.as_ref().map_or(price, |prices| prices.at(hour));
+    water.produced_m3.at(hour) * price + water.exported_m3.at(hour) * (surplus_price - price)
+}
+
+fn water_cost(project: &Project, operation: &Operation, hour: usize) -> f64 {
+    charged_water_m3(project, operation, hour) * operation.water.price.at(hour)
+}
+
+fn heat_cost(operation: &Operation, hour: usize) -> f64 {
+    operation.heat_kwh.at(hour) * operation.heat_price.at(hour)
+}
+
+/// What the end uses would pay on their own, unless the project pays for them.
+fn bill_without_plant(project: &Project, operation: &Operation) -> Option<Bill> {
+    let demands = &operation.electricity.demands_kwh;
+    (!project.charge_demands && demands.0.iter().any(|&kwh| kwh > 0.0))
+        .then(|| project.tariff.bill(operation, &operation.months(), |hour| (demands.at(hour), 0.0)))
+}
+
 fn charged_water_m3(project: &Project, operation: &Operation, hour: usize) -> f64 {
     let water = &operation.water;
     water.used_m3.at(hour) - if project.charge_demands { 0.0 } else { water.demands_m3.at(hour) }
@@ -137,7 +170,7 @@ fn bills(project: &Project, operation: &Operation) -> Vec<Bill> {
     let when_new = bill(0.0);
     let aged = |years: u32| {
         let lost: f64 = project.assets.iter().map(|asset| asset.generated_kwh * asset.output_lost(years.into())).sum();
-        if lost > 0.0 && generated > 0.0 { bill(lost / generated) } else { when_new }
+        if lost > 0.0 && generated > 0.0 { bill(lost / generated) } else { when_new.clone() }
     };
     (0..project.years.max(1)).map(aged).collect()
 }

@@ -23,7 +23,7 @@ pub struct Tier {
 }
 
 /// A year's bill, at the first year's prices.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Bill {
     pub energy: f64,
     pub demand: f64,
@@ -31,6 +31,8 @@ pub(crate) struct Bill {
     pub sales: f64,
     pub imported_kwh: f64,
     pub exported_kwh: f64,
+    /// Each simulated month's charges for energy and demand, less its sales.
+    pub monthly: Vec<f64>,
 }
 
 /// Energy and its worth at the hourly prices.
@@ -57,8 +59,8 @@ impl Tariff {
         let (grid, scale) = (&operation.electricity, operation.periods_a_year());
         let mut bill = Bill::default();
         for year in months.chunks(12) {
-            let (mut sold, mut netted_kwh) = (Traded::default(), 0.0);
-            for month in year {
+            let (mut sold, mut netted_kwh, mut paid_out) = (Traded::default(), 0.0, 0.0);
+            for (index, month) in year.iter().enumerate() {
                 let (mut bought, mut peak_charge) = (Traded::default(), 0.0_f64);
                 for hour in month.hours.clone() {
                     let (imported, exported) = exchange(hour);
@@ -69,11 +71,17 @@ impl Tariff {
                 let credit_kwh = if self.net_metering { bought.kwh.min(sold.kwh - netted_kwh) } else { 0.0 };
                 netted_kwh += credit_kwh;
                 let whole_month_kwh = (bought.kwh - credit_kwh) / month.share;
-                bill.energy += scale * month.share * self.energy_charge(whole_month_kwh, bought.mean_price());
-                bill.demand += scale * month.share * peak_charge;
+                let energy = month.share * self.energy_charge(whole_month_kwh, bought.mean_price());
+                let demand = month.share * peak_charge;
+                let settled = !self.net_metering || index + 1 == year.len();
+                let sales = if settled { (sold.kwh - netted_kwh) * sold.mean_price() - paid_out } else { 0.0 };
+                paid_out += sales;
+                bill.energy += scale * energy;
+                bill.demand += scale * demand;
+                bill.sales += scale * sales;
                 bill.imported_kwh += scale * bought.kwh;
+                bill.monthly.push(energy + demand - sales);
             }
-            bill.sales += scale * (sold.kwh - netted_kwh) * sold.mean_price();
             bill.exported_kwh += scale * sold.kwh;
         }
         Bill { fixed: 12.0 * self.monthly_charge, ..bill }

@@ -1,0 +1,77 @@
+//! The figures that a reader wants first, for the terminal and the report alike.
+
+use crate::text::{UNDEFINED, fixed, label, readable, typeset};
+use dewline_core::{Metric, Results};
+
+/// A key figure.
+#[derive(Clone, Debug)]
+pub struct Figure {
+    pub(crate) label: String,
+    pub(crate) value: String,
+    pub(crate) unit: String,
+    pub(crate) note: String,
+}
+
+impl Figure {
+    /// A number, or a dash if it is undefined.
+    pub fn new(label: &str, value: impl Into<Option<f64>>, unit: &str) -> Self {
+        match value.into() {
+            Some(value) => Self { unit: typeset(unit), ..Self::text(label, &readable(value)) },
+            None => Self::text(label, UNDEFINED),
+        }
+    }
+
+    /// Words in place of a number.
+    pub fn text(label: &str, value: &str) -> Self {
+        Self { label: label.into(), value: value.into(), unit: String::new(), note: String::new() }
+    }
+
+    /// Adds a line of small print.
+    pub fn note(self, note: &str) -> Self {
+        Self { note: note.into(), ..self }
+    }
+
+    fn tenths(label: &str, value: f64, unit: &str) -> Self {
+        Self { unit: unit.into(), ..Self::text(label, &fixed(value, 1)) }
+    }
+}
+
+pub(crate) fn metric(metric: &Metric) -> Figure {
+    Figure::new(&label(&metric.name), metric.value, &metric.unit).note(&metric.help)
+}
+
+/// What the plant costs and earns; nothing if no money moves.
+pub(crate) fn money(results: &Results) -> Vec<Figure> {
+    let figures = &results.summary.economics;
+    let currency = &figures.currency;
+    if results.cash_flow.rows.is_empty() {
+        return Vec::new();
+    }
+    let capital = Figure::new("Capital cost", figures.capex, currency);
+    if figures.years == 0 {
+        return vec![capital];
+    }
+    let products =
+        [("Cost of cooling", figures.cooling_cost_per_kwh, "kWh"), ("Cost of water", figures.water_cost_per_m3, "m3")];
+    let levelised = products.into_iter().filter(|product| product.1.is_some()).map(|(label, cost, unit)| {
+        Figure::new(label, cost, &format!("{currency}/{unit}")).note("The price that breaks even")
+    });
+    let terms = format!("{} years at {} %", figures.years, fixed(100.0 * figures.discount_rate, 1));
+    let npv = Figure::new("Net present value", figures.npv, currency).note(&terms);
+    let payback = match (figures.payback_years, figures.discounted_payback_years) {
+        (None, _) => Figure::text("Payback", "none").note(&format!("Not within {} years", figures.years)),
+        (Some(years), None) => Figure::tenths("Payback", years, "years").note("None once discounted"),
+        (Some(years), Some(discounted)) => {
+            Figure::tenths("Payback", years, "years").note(&format!("{} years once discounted", fixed(discounted, 1)))
+        }
+    };
+    let irr = match figures.irr_all[..] {
+        [] => Figure::text("IRR", "none").note("No rate makes the NPV zero"),
+        [rate] => Figure::tenths("IRR", 100.0 * rate, "%").note("Internal rate of return"),
+        ref rates => {
+            let rates: Vec<String> = rates.iter().map(|rate| fixed(100.0 * rate, 1) + " %").collect();
+            Figure::text("IRR", "several").note(&rates.join(", "))
+        }
+    };
+    levelised.chain([capital, npv, payback, irr]).collect()
+}

@@ -1,0 +1,84 @@
+//! The hours gathered into months.
+
+use chrono::{Datelike, NaiveDateTime};
+use dewline_core::{Column, Results};
+use std::ops::Range;
+
+/// The buses' series and their labels, the most telling first.
+const BUSES: [(&str, &str); 12] = [
+    ("energy.cooling", "Cooling"),
+    ("water.produced", "Water made"),
+    ("water.used", "Water used"),
+    ("energy.electricity_used", "Electricity used"),
+    ("energy.electricity_generated", "Electricity made"),
+    ("energy.heat_used", "Heat bought"),
+    ("water.unmet", "Water unmet"),
+    ("energy.electricity_unmet", "Electricity unmet"),
+    ("water.imported", "Mains water"),
+    ("water.exported", "Surplus water"),
+    ("energy.electricity_imported", "Grid import"),
+    ("energy.electricity_exported", "Grid export"),
+];
+
+/// The calendar months that a run touches, each with its hours.
+pub(crate) struct Months(pub Vec<(NaiveDateTime, Range<usize>)>);
+
+/// An amount by month.
+pub(crate) struct Monthly {
+    /// Its hourly column, if it has one.
+    pub name: &'static str,
+    pub label: &'static str,
+    pub unit: String,
+    pub values: Vec<f64>,
+    pub total: f64,
+}
+
+impl Months {
+    pub fn of(results: &Results) -> Self {
+        let mut end = 0;
+        let month = |times: &[NaiveDateTime]| {
+            end += times.len();
+            (times[0], end - times.len()..end)
+        };
+        Self(results.hourly.times.chunk_by(|a, b| a.month() == b.month()).map(month).collect())
+    }
+
+    pub fn labels(&self) -> Vec<String> {
+        let format = if self.0.len() > 12 { "%b %y" } else { "%b" };
+        self.0.iter().map(|(start, _)| start.format(format).to_string()).collect()
+    }
+
+    /// Each month's sum of an amount, or its mean of anything else.
+    pub fn gather(&self, column: &Column) -> Vec<f64> {
+        self.0.iter().map(|(_, hours)| gather(column, hours.clone())).collect()
+    }
+
+    /// The buses' series that are not zero throughout, then the cash flow if there is any.
+    pub fn amounts(&self, results: &Results) -> Vec<Monthly> {
+        let buses = BUSES.iter().filter_map(|&(name, label)| {
+            let column = results.hourly.column(name)?;
+            Some((name, label, column.unit.clone(), self.gather(column)))
+        });
+        let cash = ("", "Cash flow", results.summary.economics.currency.clone(), results.cash_flow.monthly.clone());
+        let all = buses.chain([cash]).filter(|series| series.3.iter().any(|value| value.abs() > 1e-12));
+        all.map(|(name, label, unit, values)| Monthly { name, label, unit, total: values.iter().sum(), values })
+            .collect()
+    }
+}
+
+/// The sum of an amount over some hours, or the mean of anything else over those in which it is defined.
+pub(crate) fn gather(column: &Column, hours: Range<usize>) -> f64 {
+    let defined = column.values[hours].iter().filter(|value| value.is_finite());
+    let (sum, count) = defined.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    if column.is_amount { sum } else { sum / count }
+}
+
+/// The run covers one year.
+pub(crate) fn is_year(results: &Results) -> bool {
+    [8760.0, 8784.0].contains(&results.summary.period_h)
+}
+
+/// The heading of the months' sum.
+pub(crate) fn total_label(results: &Results) -> &'static str {
+    if is_year(results) { "Year" } else { "Total" }
+}
