@@ -105,3 +105,9 @@ mod tests {
         }
     }
 }
+
+/// Heat of vaporisation, J/kg.
+#[inline]
+pub fn latent_heat(temperature: f64) -> f64 {
+    vapour_enthalpy(temperature) - enthalpy(temperature)
+}

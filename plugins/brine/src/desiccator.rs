@@ -112,7 +112,8 @@ impl Desiccator {
 
 impl Component for Desiccator {
     fn declare() -> Declaration {
-        let number = |name, unit, most, default, help| Setting::number(name, unit, help).range(0.0, most).default(default);
+        let number =
+            |name, unit, most, default, help| Setting::number(name, unit, help).range(0.0, most).default(default);
         let declaration = Declaration::new("desiccator", "Dries air with brine in packing that has cooling tubes.")
             .description(DESCRIPTION)
             .passage(Passage::air("air", "The air to dry."))
@@ -130,7 +131,10 @@ impl Component for Desiccator {
             .output(Output::number("absorption", "kg/h", "Water taken from the air."))
             .output(Output::number("duty", "kW", "Heat given to the coolant."))
             .output(Output::number("salt_lost", "kg/h", "Salt lost to drift."))
-            .warning("untested", "the air is over twice as fast as in the tests, so the result rests on `air_exponent`");
+            .warning(
+                "untested",
+                "the air is over twice as fast as in the tests, so the result rests on `air_exponent`",
+            );
         film::with_warnings(declaration)
     }
 

@@ -17,7 +17,9 @@ const EXTREMES: (f64, f64) = (-100.0, 200.0);
 
 /// The setting for the brine that a film loses as spray.
 pub fn drift_setting() -> Setting {
-    Setting::number("drift", "", "The share of the brine flow that the air carries off.").range(0.0, 0.1).default("1e-5")
+    Setting::number("drift", "", "The share of the brine flow that the air carries off.")
+        .range(0.0, 0.1)
+        .default("1e-5")
 }
 
 /// Declares what a film may warn of.

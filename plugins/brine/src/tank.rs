@@ -127,7 +127,9 @@ impl Component for BrineTank {
     fn declare() -> Declaration {
         let declaration = Declaration::new("brine_tank", "Stores brine, well mixed, for any number of loops.")
             .description(DESCRIPTION)
-            .passage(Passage::of(&["brine"], "brine", "One loop's draw and return.").store().repeats().fluid_from("brine"))
+            .passage(
+                Passage::of(&["brine"], "brine", "One loop's draw and return.").store().repeats().fluid_from("brine"),
+            )
             .setting(Setting::material("brine", &["brine"], "What it holds.").default("mgcl2"))
             .setting(Setting::number("initial_mass", "kg", "The brine in it at the start.").range(0.1, 1e10))
             .setting(
@@ -135,7 +137,9 @@ impl Component for BrineTank {
                     .range(1e-4, 0.6)
                     .optional(),
             )
-            .setting(Setting::number("initial_temperature", "degC", "At the start.").range(-20.0, 100.0).default("25 degC"))
+            .setting(
+                Setting::number("initial_temperature", "degC", "At the start.").range(-20.0, 100.0).default("25 degC"),
+            )
             .setting(
                 Setting::number("capacity", "kg", "The most that it holds; by default twice the initial mass.")
                     .range(0.1, 1e11)
@@ -168,8 +172,10 @@ impl Component for BrineTank {
         }
         let fluid = Fluid::Brine(Box::new(brine.clone()));
         let temperature = setup.number("initial_temperature")?;
-        let held =
-            Amounts::carried(&fluid, &Stream { mass_flow: initial_mass, temperature, salt_fraction, ..Stream::default() });
+        let held = Amounts::carried(
+            &fluid,
+            &Stream { mass_flow: initial_mass, temperature, salt_fraction, ..Stream::default() },
+        );
         setup.state(vec![held.water, held.salt, held.energy]);
         let mut contents = [setup.reading("mass")?; CONTENTS.len()];
         for (reading, (name, ..)) in contents.iter_mut().zip(CONTENTS) {
@@ -202,7 +208,8 @@ impl Component for BrineTank {
         self.describe(step, &mixed);
         let mut drawn = 0.0;
         for &port in &self.ports {
-            let outlet = Stream { temperature: mixed.temperature, salt_fraction: mixed.salt_fraction, ..step.outlet(port) };
+            let outlet =
+                Stream { temperature: mixed.temperature, salt_fraction: mixed.salt_fraction, ..step.outlet(port) };
             step.set_outlet(port, outlet);
             drawn += outlet.mass_flow;
         }

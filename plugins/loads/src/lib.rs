@@ -1,7 +1,15 @@
 //! What a plant serves.
 
+mod chilled_water;
 mod crop;
 mod electric_load;
+mod greenhouse;
 mod water_demand;
 
-dewline_sdk::export!(crop::Crop, water_demand::WaterDemand, electric_load::ElectricLoad,);
+dewline_sdk::export!(
+    crop::Crop,
+    water_demand::WaterDemand,
+    electric_load::ElectricLoad,
+    greenhouse::Greenhouse,
+    chilled_water::ChilledWater,
+);
