@@ -31,8 +31,8 @@ impl Figure {
         Self { note: note.into(), ..self }
     }
 
-    fn tenths(label: &str, value: f64, unit: &str) -> Self {
-        Self { unit: unit.into(), ..Self::text(label, &fixed(value, 1)) }
+    pub(crate) fn rounded(label: &str, value: f64, decimals: usize, unit: &str) -> Self {
+        Self { unit: unit.into(), ..Self::text(label, &fixed(value, decimals)) }
     }
 }
 
@@ -60,14 +60,13 @@ pub(crate) fn money(results: &Results) -> Vec<Figure> {
     let npv = Figure::new("Net present value", figures.npv, currency).note(&terms);
     let payback = match (figures.payback_years, figures.discounted_payback_years) {
         (None, _) => Figure::text("Payback", "none").note(&format!("Not within {} years", figures.years)),
-        (Some(years), None) => Figure::tenths("Payback", years, "years").note("None once discounted"),
-        (Some(years), Some(discounted)) => {
-            Figure::tenths("Payback", years, "years").note(&format!("{} years once discounted", fixed(discounted, 1)))
-        }
+        (Some(years), None) => Figure::rounded("Payback", years, 1, "years").note("None once discounted"),
+        (Some(years), Some(discounted)) => Figure::rounded("Payback", years, 1, "years")
+            .note(&format!("{} years once discounted", fixed(discounted, 1))),
     };
     let irr = match figures.irr_all[..] {
         [] => Figure::text("IRR", "none").note("No rate makes the NPV zero"),
-        [rate] => Figure::tenths("IRR", 100.0 * rate, "%").note("Internal rate of return"),
+        [rate] => Figure::rounded("IRR", 100.0 * rate, 1, "%").note("Internal rate of return"),
         ref rates => {
             let rates: Vec<String> = rates.iter().map(|rate| fixed(100.0 * rate, 1) + " %").collect();
             Figure::text("IRR", "several").note(&rates.join(", "))

@@ -5,7 +5,7 @@ use dewline_core::{Column, Results};
 use std::ops::Range;
 
 /// The buses' series and their labels, the most telling first.
-const BUSES: [(&str, &str); 12] = [
+pub(crate) const BUSES: [(&str, &str); 12] = [
     ("energy.cooling", "Cooling"),
     ("water.produced", "Water made"),
     ("water.used", "Water used"),

@@ -1,5 +1,9 @@
 //! Numbers, units and a user's words as a reader sees them.
 
+pub(crate) const WATER_COLOUR: &str = "#1f78b4";
+pub(crate) const ELECTRICITY_COLOUR: &str = "#e8a013";
+pub(crate) const HEAT_COLOUR: &str = "#d1495b";
+
 /// What stands for a number that is undefined.
 pub(crate) const UNDEFINED: &str = "–";
 
@@ -41,6 +45,17 @@ pub(crate) fn fixed(value: f64, decimals: usize) -> String {
 /// Text that is safe in a terminal: control characters, which could move the cursor or set colours, become spaces.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+/// Text as it stands in HTML or SVG.
+pub(crate) fn escape(text: &str) -> String {
+    let is_forbidden =
+        |letter: char| matches!(letter, '\u{fffe}' | '\u{ffff}') || (letter.is_control() && !"\t\n".contains(letter));
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace(is_forbidden, " ")
 }
 
 /// A name from a system file as a label: `water_per_day` gives `Water per day`.

@@ -1,0 +1,332 @@
+//! The cash flow as a workbook with live formulas.
+//!
+//! `Summary` holds the rates, as named cells, and the results. `Amounts` holds what the run gave, at the first year's
+//! prices. `Cash flow` is formulas alone. Each formula also carries the engine's value, for viewers that do not calculate.
+
+use crate::tables::running_total;
+use dewline_core::Results;
+use dewline_economics::{CashFlow, Discount, Kind};
+use rust_xlsxwriter::{
+    Color, DocProperties, ExcelDateTime, Format, FormatBorder, Formula, Workbook, Worksheet, XlsxError,
+    utility::column_number_to_name,
+};
+
+const MONEY: &str = "#,##0.00;-#,##0.00;\"–\"";
+const PERCENT: &str = "0.00%";
+const FIRST_YEAR_COLUMN: u16 = 2;
+const LONGEST_TEXT: usize = 1000;
+
+type Written<T = ()> = Result<T, XlsxError>;
+
+pub(crate) fn workbook(results: &Results) -> Written<Vec<u8>> {
+    let flow = &results.cash_flow;
+    let mut book = Workbook::new();
+    // A fixed date, so that the same input gives the same bytes.
+    book.set_properties(&DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?));
+    let (amounts, years) = (amounts(flow)?, years(flow)?);
+    let mut summary = Summary { sheet: Worksheet::new(), row: 3, names: Vec::new() };
+    summary.heading(results)?;
+    summary.results(results, &years)?;
+    summary.terms(flow)?;
+    for sheet in [summary.sheet, years.sheet, amounts] {
+        book.push_worksheet(sheet);
+    }
+    for (name, row) in summary.names {
+        book.define_name(name, &format!("=Summary!$B${row}"))?;
+    }
+    book.save_to_buffer()
+}
+
+fn shown(number_format: &str) -> Format {
+    Format::new().set_num_format(number_format)
+}
+
+/// Blue marks a cell that is there to be changed.
+fn input(number_format: &str) -> Format {
+    shown(number_format).set_font_color(Color::Blue)
+}
+
+fn heading() -> Format {
+    Format::new().set_bold().set_border_bottom(FormatBorder::Thin)
+}
+
+fn clipped(text: &str) -> String {
+    text.chars().take(LONGEST_TEXT).collect()
+}
+
+fn column(year: usize) -> String {
+    column_number_to_name(FIRST_YEAR_COLUMN + year as u16)
+}
+
+/// A sheet with a column a year, numbered in row 1.
+fn yearly_sheet(name: &str, corner: &str, flow: &CashFlow) -> Written<Worksheet> {
+    let mut sheet = Worksheet::new();
+    sheet.set_name(name)?.set_freeze_panes(1, 1)?.set_column_width(0, 38)?.set_landscape();
+    sheet.set_column_range_width(1, FIRST_YEAR_COLUMN + flow.net.len() as u16, 12)?;
+    sheet.write_string_with_format(0, 0, corner, &heading())?.write_blank(0, 1, &heading())?;
+    for year in 0..flow.net.len() as u16 {
+        sheet.write_number_with_format(0, FIRST_YEAR_COLUMN + year, year, &heading().set_num_format("\"Year \"0"))?;
+    }
+    Ok(sheet)
+}
+
+fn given_rows(flow: &CashFlow) -> impl Iterator<Item = &dewline_economics::Row> {
+    flow.rows.iter().filter(|row| row.kind == Kind::Capital || row.kind.is_operating())
+}
+
+fn depreciation_share(flow: &CashFlow, year: usize) -> f64 {
+    year.checked_sub(1).and_then(|index| flow.project.tax.depreciation.get(index)).copied().unwrap_or(0.0)
+}
+
+/// Row 2 holds the depreciation, and the given rows follow.
+fn amounts(flow: &CashFlow) -> Written<Worksheet> {
+    let mut sheet = yearly_sheet("Amounts", "At the first year's prices", flow)?;
+    sheet.write_string_with_format(0, 1, "Escalation", &heading())?.write_string(
+        1,
+        0,
+        "Share of the capital written off",
+    )?;
+    for year in 1..flow.net.len() {
+        sheet.write_number_with_format(
+            1,
+            FIRST_YEAR_COLUMN + year as u16,
+            depreciation_share(flow, year),
+            &input(PERCENT),
+        )?;
+    }
+    let money = input(MONEY);
+    for (row, index) in given_rows(flow).zip(2..) {
+        sheet.write_string(index, 0, clipped(&row.name))?;
+        if row.kind.is_operating() {
+            sheet.write_number_with_format(index, 1, row.escalation, &input(PERCENT))?;
+        }
+        for (&amount, column) in row.unescalated.iter().zip(FIRST_YEAR_COLUMN..) {
+            sheet.write_number_with_format(index, column, amount, &money)?;
+        }
+    }
+    Ok(sheet)
+}
+
+/// The `Cash flow` sheet as it grows. Rows are numbered as in formulas, from 1.
+struct Years {
+    sheet: Worksheet,
+    last_row: u32,
+    last_year: usize,
+    /// The rows that `Summary` reads: the capital, the net flow, and each product's worth and discounted amount.
+    capital: u32,
+    net: u32,
+    products: Vec<(Kind, Option<u32>, u32)>,
+}
+
+impl Years {
+    /// Adds a row, and returns its number. In `formula`, `#` stands for the year's column and `~` for the one before.
+    fn add(&mut self, name: &str, is_sum: bool, values: &[f64], formula: &str) -> Written<u32> {
+        let style = |format: Format| if is_sum { format.set_bold().set_border_top(FormatBorder::Thin) } else { format };
+        let (row, money) = (self.last_row, style(shown(MONEY)));
+        self.sheet
+            .write_string_with_format(row, 0, clipped(name), &style(Format::new()))?
+            .write_blank(row, 1, &money)?;
+        for (&value, index) in values.iter().zip(FIRST_YEAR_COLUMN..) {
+            let text =
+                formula.replace('#', &column_number_to_name(index)).replace('~', &column_number_to_name(index - 1));
+            self.sheet.write_formula_with_format(
+                row,
+                index,
+                Formula::new(text).set_result(value.to_string()),
+                &money,
+            )?;
+        }
+        self.last_row += 1;
+        Ok(self.last_row)
+    }
+
+    /// Adds the given rows of some kinds and their sum, and returns the sum's row.
+    fn given(&mut self, name: &str, flow: &CashFlow, wanted: fn(Kind) -> bool) -> Written<u32> {
+        let first = self.last_row + 1;
+        for (row, source) in given_rows(flow).zip(3..).filter(|(row, _)| wanted(row.kind)) {
+            let index = format!("*(1+inflation+Amounts!$B{source})^MAX(#$1-1,0)");
+            let formula = format!("Amounts!#{source}{}", if row.kind.is_operating() { &index } else { "" });
+            let number = self.add(&row.name, false, &row.values, &formula)?;
+            self.products
+                .iter_mut()
+                .filter(|product| product.0 == row.kind)
+                .for_each(|product| product.1 = Some(number));
+        }
+        let formula = if first > self.last_row { "0".into() } else { format!("SUM(#{first}:#{})", self.last_row) };
+        let sum = self.add(name, true, &flow.sum(wanted), &formula)?;
+        self.last_row += 1;
+        Ok(sum)
+    }
+
+    fn present_value(&self, row: u32) -> String {
+        let (first, last) = (column(0), column(self.last_year));
+        format!("SUMPRODUCT('Cash flow'!{first}{row}:{last}{row}/(1+discount_rate)^'Cash flow'!{first}1:{last}1)")
+    }
+}
+
+fn years(flow: &CashFlow) -> Written<Years> {
+    let (project, last_year) = (&flow.project, flow.net.len() - 1);
+    let sheet = yearly_sheet("Cash flow", &format!("In each year's own {}", clipped(&project.currency)), flow)?;
+    let products = vec![(Kind::Water, None, 0), (Kind::Cooling, None, 0)];
+    let mut years = Years { sheet, last_row: 1, last_year, capital: 0, net: 0, products };
+    let of = |wanted: Kind| flow.sum(|kind| kind == wanted);
+    let each_year = |value: &dyn Fn(usize) -> f64| (0..=last_year).map(value).collect::<Vec<_>>();
+
+    let capital = years.given("Capital", flow, |kind| kind == Kind::Capital)?;
+    let operating = years.given("Operation", flow, Kind::is_operating)?;
+    // The rows from here on refer to one another, so their numbers are settled first.
+    let [grant, loan, interest, repayment, tax, net, _, discounted, _, _, owed, depreciation, profit, losses] =
+        std::array::from_fn(|offset| years.last_row + 1 + offset as u32);
+    let invested = format!("MAX(-$C{capital}-$C{grant},0)");
+    let repaid =
+        format!("IF(#$1>=MIN(loan_years,{last_year}),-~{owed},PMT(loan_rate,MAX(loan_years,1),$C{loan})-#{interest})");
+    years.add("Grant", false, &of(Kind::Grant), &format!("IF(#$1=0,grant_amount-grant_share*#{capital},0)"))?;
+    years.add("Loan", false, &of(Kind::Loan), &format!("IF(AND(#$1=0,{last_year}>0),loan_share*{invested},0)"))?;
+    years.add("Interest", false, &of(Kind::Interest), &format!("-loan_rate*~{owed}"))?;
+    years.add("Repayment", false, &of(Kind::Repayment), &format!("IF(#$1=0,0,{repaid})"))?;
+    years.add("Tax", false, &of(Kind::Tax), &format!("-tax_rate*(#{profit}+~{losses}-#{losses})"))?;
+    years.add("Net cash flow", true, &flow.net, &format!("#{capital}+#{operating}+SUM(#{grant}:#{tax})"))?;
+    years.add("Cumulative", false, &running_total(&flow.net), &format!("SUM($C{net}:#{net})"))?;
+    years.add("Discounted", false, &flow.discounted, &format!("#{net}/(1+discount_rate)^#$1"))?;
+    years.add(
+        "Cumulative, discounted",
+        false,
+        &running_total(&flow.discounted),
+        &format!("SUM($C{discounted}:#{discounted})"),
+    )?;
+    years.last_row += 1;
+
+    let debt = running_total(&flow.sum(|kind| matches!(kind, Kind::Loan | Kind::Repayment)));
+    let basis = (project.capex() - of(Kind::Grant)[0]).max(0.0);
+    let written_off = each_year(&|year| 0.0 - basis * depreciation_share(flow, year));
+    let carry = |losses: f64, profit: &f64| if project.tax.carry_losses { (losses + profit).min(0.0) } else { 0.0 };
+    let carried = each_year(&|year| flow.taxable[..=year].iter().fold(0.0, carry));
+    years.add("Owed at the year's end", false, &debt, &format!("~{owed}+#{loan}+#{repayment}"))?;
+    years.add("Depreciation", false, &written_off, &format!("-Amounts!#2*{invested}"))?;
+    years.add("Taxable profit", false, &flow.taxable, &format!("#{operating}+#{interest}+#{depreciation}"))?;
+    years.add("Losses carried forward", false, &carried, &format!("carry_losses*MIN(~{losses}+#{profit},0)"))?;
+    let amounts = [("Water made (m³)", "water_m3", flow.water_m3), ("Cooling (kWh)", "cooling_kwh", flow.cooling_kwh)];
+    for (index, (label, name, amount)) in amounts.into_iter().enumerate().filter(|(_, product)| product.2 > 0.0) {
+        let indexed =
+            each_year(&|year| if year == 0 { 0.0 } else { amount * (1.0 + project.inflation).powi(year as i32 - 1) });
+        let formula = format!("IF(#$1=0,0,{name}*(1+inflation)^(#$1-1))");
+        years.products[index].2 = years.add(&format!("{label} × price index"), false, &indexed, &formula)?;
+    }
+    Ok(Years { capital, net, ..years })
+}
+
+/// The `Summary` sheet as it grows.
+struct Summary {
+    sheet: Worksheet,
+    row: u32,
+    /// Each named cell, with its row as in formulas.
+    names: Vec<(&'static str, u32)>,
+}
+
+impl Summary {
+    fn heading(&mut self, results: &Results) -> Written {
+        self.sheet.set_name("Summary")?.set_column_width(0, 46)?.set_column_width(1, 16)?;
+        self.sheet.write_string_with_format(
+            0,
+            0,
+            clipped(&results.summary.name),
+            &Format::new().set_bold().set_font_size(14),
+        )?;
+        self.sheet.write_string(1, 0, clipped(&results.summary.site.name)).map(drop)
+    }
+
+    fn section(&mut self, title: &str) -> Written {
+        self.sheet.write_string_with_format(self.row, 0, title, &heading())?.write_blank(self.row, 1, &heading())?;
+        self.row += 1;
+        Ok(())
+    }
+
+    fn line(
+        &mut self,
+        name: &'static str,
+        label: &str,
+        cell: impl rust_xlsxwriter::IntoExcelData,
+        format: &Format,
+    ) -> Written {
+        self.sheet.write_string(self.row, 0, clipped(label))?.write_with_format(self.row, 1, cell, format)?;
+        self.row += 1;
+        self.names.push((name, self.row));
+        Ok(())
+    }
+
+    fn results(&mut self, results: &Results, years: &Years) -> Written {
+        let figures = &results.summary.economics;
+        let currency = &figures.currency;
+        let formula = |text: &str, value: f64| Formula::new(text).set_result(value.to_string());
+        self.section("Results")?;
+        let capital = formula(&format!("-'Cash flow'!C{}", years.capital), figures.capex);
+        self.line("capital_cost", &format!("Capital cost ({currency})"), capital, &shown(MONEY))?;
+        let npv = formula(&years.present_value(years.net), figures.npv);
+        self.line("net_present_value", &format!("Net present value ({currency})"), npv, &shown(MONEY).set_bold())?;
+        if let Some(rate) = figures.irr {
+            let flows = format!("'Cash flow'!C{0}:{1}{0}", years.net, column(years.last_year));
+            let irr = formula(&format!("IFERROR(IRR({flows},{rate:.4}),\"none\")"), rate);
+            self.line("internal_rate", "Internal rate of return", irr, &shown(PERCENT))?;
+        }
+        let costs = [
+            ("water_cost", "water", "m³", figures.water_cost_per_m3),
+            ("cooling_cost", "cooling", "kWh", figures.cooling_cost_per_kwh),
+        ];
+        for ((name, product, unit, cost), &(_, worth, amount)) in costs.into_iter().zip(&years.products) {
+            // With losses carried forward, no formula gives the price that breaks even.
+            let Some(cost) = cost.filter(|_| !results.cash_flow.project.tax.carry_losses) else { continue };
+            let worth = worth.map_or("0".into(), |row| years.present_value(row));
+            let price = format!("({worth}-net_present_value/(1-tax_rate))/{}", years.present_value(amount));
+            let price = formula(&format!("IF(carry_losses=0,{price},NA())"), cost);
+            self.line(name, &format!("Cost of {product} ({currency}/{unit})"), price, &shown("#,##0.000"))?;
+        }
+        self.row += 1;
+        Ok(())
+    }
+
+    fn terms(&mut self, flow: &CashFlow) -> Written {
+        let (project, percent) = (&flow.project, input(PERCENT));
+        let derived = |text: &str| Formula::new(text).set_result(project.nominal_discount_rate().to_string());
+        self.section("Terms: change any blue cell, here or under Amounts")?;
+        match project.discount {
+            Discount::Nominal(rate) => self.line("discount_rate", "Discount rate", rate, &percent)?,
+            Discount::Real(rate) => {
+                self.line("real_discount_rate", "Real discount rate", rate, &percent)?;
+                self.line(
+                    "discount_rate",
+                    "Discount rate",
+                    derived("(1+real_discount_rate)*(1+inflation)-1"),
+                    &shown(PERCENT),
+                )?;
+            }
+            Discount::Wacc { equity_rate, debt_rate, debt_share } => {
+                self.line("equity_rate", "Cost of equity", equity_rate, &percent)?;
+                self.line("debt_rate", "Cost of debt", debt_rate, &percent)?;
+                self.line("debt_share", "Share of debt", debt_share, &percent)?;
+                let wacc = derived("(1-debt_share)*equity_rate+debt_share*debt_rate*(1-tax_rate)");
+                self.line("discount_rate", "Discount rate", wacc, &shown(PERCENT))?;
+            }
+        }
+        let terms = [
+            ("inflation", "Inflation", project.inflation, PERCENT),
+            ("grant_amount", "Grant, as a sum", project.grant.amount, "#,##0.00"),
+            ("grant_share", "Grant, as a share of the capital", project.grant.share, PERCENT),
+            ("loan_share", "Loan, as a share of the rest", project.loan.share, PERCENT),
+            ("loan_rate", "Interest on the loan", project.loan.rate, PERCENT),
+            ("loan_years", "Term of the loan (years)", project.loan.years.into(), "0"),
+            ("tax_rate", "Tax on profit", project.tax.rate, PERCENT),
+            ("carry_losses", "Losses are carried forward (1) or credited (0)", project.tax.carry_losses.into(), "0"),
+        ];
+        for (name, label, value, format) in terms {
+            self.line(name, label, value, &input(format))?;
+        }
+        let amounts = [
+            ("water_m3", "Water made in a year (m³)", flow.water_m3),
+            ("cooling_kwh", "Cooling in a year (kWh)", flow.cooling_kwh),
+        ];
+        for (name, label, amount) in amounts.into_iter().filter(|product| product.2 > 0.0) {
+            self.line(name, label, amount, &shown("#,##0.000"))?;
+        }
+        Ok(())
+    }
+}
