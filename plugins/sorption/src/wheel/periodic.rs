@@ -1,0 +1,215 @@
+//! The wheel's periodic state at any operating point: which grid to use, and where to start on it.
+
+use dewline_sdk::physics::air;
+use dewline_sdk::prelude::Stream;
+
+use super::cell::{Middle, Transfer};
+use super::grid::{Grid, Sector};
+use super::lanes::{Strip, WIDTH};
+use super::matrix::Matrix;
+
+/// Ever finer grids, as strips along the channel and steps in each sector.
+const GRIDS: [(usize, usize); 3] = [(1, 12), (2, 20), (4, 28)];
+/// The sharpness at which each finer grid starts to take over. It does so gradually, so that results have no jump.
+const TAKEOVERS: [f64; 2] = [1.0, 2.5];
+const TAKEOVER_WIDTH: f64 = 0.1;
+/// With less air per kilogram of sorbent the exchange is in proportion to the air; with more, it is complete.
+const AIR_PER_SORBENT: (f64, f64) = (2e-3, 1e4);
+/// The smallest part of the way that a difficult start is advanced by.
+const LEAST_STRIDE: f64 = 1.0 / 256.0;
+
+/// One sector's air, and how it meets the sorbent.
+#[derive(Clone, Copy)]
+pub struct Side {
+    pub air: Stream,
+    /// Between air and wall, W/K.
+    pub heat_conductance: f64,
+    /// The same for water, kg/s.
+    pub water_conductance: f64,
+    /// The surface's lead over the mean loading for each kg/s taken up, times the diffusivity, m²/kg.
+    pub layer_resistance: f64,
+}
+
+impl Side {
+    fn transfer_units(&self) -> f64 {
+        self.heat_conductance / (self.air.mass_flow * air::heat_capacity(self.air.humidity_ratio))
+    }
+
+    /// `circulation` is the sorbent that enters the sector, kg/s.
+    fn air_per_sorbent(&self, circulation: f64) -> f64 {
+        (self.air.mass_flow / circulation).clamp(AIR_PER_SORBENT.0, AIR_PER_SORBENT.1)
+    }
+
+    fn sector(&self, circulation: f64, cells: usize, heat_capacity: f64) -> Sector {
+        let (cells, flow) = (cells as f64, self.air.mass_flow);
+        let air_capacity = air::heat_capacity(self.air.humidity_ratio);
+        // The middle of a cell with many transfer units would overshoot the wall's state.
+        let downstream = (1.0 - 2.0 * cells / self.transfer_units()).max(0.5);
+        let heat_resistance = cells * flow / self.heat_conductance;
+        let air_per_solid = cells * self.air_per_sorbent(circulation);
+        let time_constants = air_per_solid / (heat_capacity * (heat_resistance + downstream / air_capacity));
+        Sector {
+            inlet: [self.air.humidity_ratio as f32, (air_capacity * self.air.temperature) as f32],
+            transfer: Transfer {
+                water_resistance: (cells * flow / self.water_conductance) as f32,
+                heat_resistance: heat_resistance as f32,
+                layer_resistance: (cells * flow * self.layer_resistance) as f32,
+                downstream: downstream as f32,
+                pressure: self.air.pressure as f32,
+            },
+            air_per_solid,
+            time_constants,
+        }
+    }
+}
+
+/// The solver and its working memory. No result depends on what an earlier call left here.
+pub struct Periodic {
+    pub matrix: Matrix,
+    grids: [Grid; GRIDS.len()],
+    /// Room for the middles of the last stride that converged.
+    reached: Vec<Middle>,
+}
+
+impl Periodic {
+    /// `refinement` multiplies the cells and the steps.
+    pub fn new(matrix: Matrix, refinement: usize) -> Self {
+        let grids = GRIDS.map(|(strips, steps)| Grid::new(strips * refinement, steps * refinement));
+        Self { matrix, reached: Vec::with_capacity(grids[GRIDS.len() - 1].middles.len()), grids }
+    }
+
+    /// A warm start that holds nothing yet: the four values of each cell of the coarsest grid.
+    pub fn no_warm_start(&self) -> Vec<f64> {
+        vec![0.0; 4 * WIDTH * self.grids[0].middles.len()]
+    }
+
+    /// The two outlets, starting from `warm_start` and leaving the solution there. Both sides must have flow.
+    pub fn outlets(&mut self, sides: &[Side; 2], circulation: f64, warm_start: &mut [f64]) -> Option<[Stream; 2]> {
+        let Self { matrix, grids: [coarsest, finer @ ..], reached } = self;
+        let problem = Problem { matrix, sides, circulation };
+        let mut warm = warm_start.iter().any(|&value| value != 0.0);
+        for (middle, saved) in coarsest.middles.iter_mut().zip(warm_start.as_chunks::<WIDTH>().0.chunks(4)) {
+            for (field, saved) in fields(middle).into_iter().zip(saved) {
+                field.0 = saved.map(|value| value as f32);
+            }
+        }
+
+        let sharpness = problem.sharpness();
+        let takeovers = TAKEOVERS.map(|start| ((sharpness / start - 1.0) / TAKEOVER_WIDTH).clamp(0.0, 1.0));
+        let mut losses = None;
+        if takeovers[0] < 1.0 {
+            losses = problem.solve(coarsest, warm, reached);
+            warm = losses.is_some();
+        }
+        for (index, grid) in finer.iter_mut().enumerate() {
+            let superseded = takeovers.get(index + 1) == Some(&1.0);
+            if superseded || (losses.is_some() && takeovers[index] == 0.0) {
+                continue;
+            }
+            resample(coarsest, grid);
+            if let Some(found) = problem.solve(grid, warm, reached) {
+                let blend = losses.get_or_insert(found);
+                for (loss, found) in blend.as_flattened_mut().iter_mut().zip(found.as_flattened()) {
+                    *loss += takeovers[index] * (found - *loss);
+                }
+                resample(grid, coarsest);
+            }
+        }
+        let losses = losses?;
+
+        for (middle, saved) in coarsest.middles.iter_mut().zip(warm_start.as_chunks_mut::<WIDTH>().0.chunks_mut(4)) {
+            for (field, saved) in fields(middle).into_iter().zip(saved) {
+                *saved = field.0.map(f64::from);
+            }
+        }
+
+        // The air that was solved for, over the real air.
+        let solved =
+            |index: usize| sides[index].air_per_sorbent(circulation) * circulation / sides[index].air.mass_flow;
+        // Behind a very sharp front the grid may also take a trace more water than the air has.
+        let overdrawn = |index: usize| losses[index][0] * solved(index) / sides[index].air.humidity_ratio.max(1e-9);
+        let overstated = [solved(0), solved(1), overdrawn(0), overdrawn(1)].into_iter().fold(1.0, f64::max);
+        Some([0, 1].map(|index| {
+            let (inlet, [water, heat]) =
+                (sides[index].air, losses[index].map(|loss| loss * solved(index) / overstated));
+            let humidity_ratio = (inlet.humidity_ratio - water).max(0.0);
+            let heat = air::heat_capacity(inlet.humidity_ratio) * inlet.temperature - heat;
+            Stream { temperature: heat / air::heat_capacity(humidity_ratio), humidity_ratio, ..inlet }
+        }))
+    }
+}
+
+struct Problem<'a> {
+    matrix: &'a Matrix,
+    sides: &'a [Side; 2],
+    circulation: f64,
+}
+
+impl Problem<'_> {
+    fn sectors(&self, sides: &[Side; 2], strips: usize) -> [Sector; 2] {
+        let heat_capacity = self.matrix.sorbent.heat_capacity(0.25 * f64::from(self.matrix.capacity));
+        sides.each_ref().map(|side| side.sector(self.circulation, WIDTH * strips, heat_capacity))
+    }
+
+    /// How sharp the fronts are in space and time. At 1, the coarsest grid's error can reach 0.1 K or 0.05 g/kg.
+    fn sharpness(&self) -> f64 {
+        let [process, regeneration] = self.sectors(self.sides, 1);
+        let in_space = self.sides[0].transfer_units().max(self.sides[1].transfer_units()) / 14.0;
+        let in_time = process.time_constants.max(regeneration.time_constants) / 100.0;
+        let sharpness = in_space.max(in_time).max((2.5 * in_space * in_time).sqrt());
+        if self.matrix.resists() { sharpness } else { 1.6 * sharpness }
+    }
+
+    fn solve(&self, grid: &mut Grid, warm: bool, reached: &mut Vec<Middle>) -> Option<[[f64; 2]; 2]> {
+        let from_warm = if warm { grid.solve(self.matrix, &self.sectors(self.sides, grid.strips)) } else { None };
+        from_warm.or_else(|| self.solve_from_rest(grid, reached))
+    }
+
+    /// A wheel with the same air on both sides is uniform. From there the regeneration air moves to its real state in
+    /// strides, which shorten where Newton's method loses its way.
+    fn solve_from_rest(&self, grid: &mut Grid, reached: &mut Vec<Middle>) -> Option<[[f64; 2]; 2]> {
+        let [process, regeneration] = self.sides.map(|side| side.air);
+        let humidity = air::relative_humidity(process.temperature, process.humidity_ratio, process.pressure);
+        let loading = self.matrix.sorbent.isotherm.loading(humidity.min(1.0), process.temperature);
+        let [loading, temperature, humidity_ratio] =
+            [loading, process.temperature, process.humidity_ratio].map(|value| Strip::all(value as f32));
+        reached.clear();
+        reached.resize(grid.middles.len(), Middle { loading, surface_loading: loading, temperature, humidity_ratio });
+        let (mut done, mut stride) = (0.0, 1.0_f64);
+        while stride >= LEAST_STRIDE {
+            let share = (done + stride).min(1.0);
+            let mut sides = *self.sides;
+            sides[1].air.temperature += (1.0 - share) * (process.temperature - regeneration.temperature);
+            sides[1].air.humidity_ratio += (1.0 - share) * (process.humidity_ratio - regeneration.humidity_ratio);
+            grid.middles.copy_from_slice(reached);
+            match grid.solve(self.matrix, &self.sectors(&sides, grid.strips)) {
+                Some(losses) if share == 1.0 => return Some(losses),
+                Some(_) => {
+                    reached.copy_from_slice(&grid.middles);
+                    (done, stride) = (share, 1.5 * stride);
+                }
+                None => stride = 0.5 * (share - done),
+            }
+        }
+        None
+    }
+}
+
+fn fields(middle: &mut Middle) -> [&mut Strip; 4] {
+    [&mut middle.loading, &mut middle.surface_loading, &mut middle.temperature, &mut middle.humidity_ratio]
+}
+
+/// Gives each cell of one grid the middle of the nearest cell of another.
+fn resample(from: &Grid, to: &mut Grid) {
+    let nearest = |index: usize, own: usize, other: usize| (2 * index + 1) * other / (2 * own);
+    for (index, middle) in to.middles.iter_mut().enumerate() {
+        let step = nearest(index / to.strips, to.steps, from.steps);
+        for lane in 0..WIDTH {
+            let cell = nearest(index % to.strips * WIDTH + lane, to.strips, from.strips);
+            let mut source = from.middles[step * from.strips + cell / WIDTH];
+            for (field, source) in fields(middle).into_iter().zip(fields(&mut source)) {
+                field.0[lane] = source.0[cell % WIDTH];
+            }
+        }
+    }
+}
