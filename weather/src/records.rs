@@ -36,8 +36,8 @@ impl Quantity {
         match self {
             Self::Temperature => (-90.0..=65.0, "°C"),
             Self::DewPoint | Self::WetBulb => (-90.0..=45.0, "°C"),
-            // Loggers write 0 for a failed sensor.
-            Self::RelativeHumidity => (0.1..=110.0, "%"),
+            // Loggers write 0 for a failed sensor, and some generators overshoot saturation.
+            Self::RelativeHumidity => (0.1..=150.0, "%"),
             Self::HumidityRatio | Self::SpecificHumidity => (0.001..=60.0, "g/kg"),
             Self::Pressure => (30_000.0..=115_000.0, "Pa"),
             Self::Wind => (0.0..=75.0, "m/s"),

@@ -223,15 +223,17 @@ fn separator(text: &str) -> u8 {
     let lines: Vec<&str> =
         text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#')).take(100).collect();
     let is_number = |text: &str| !matches!(number::spelling(text.trim()), Spelling::Text);
-    match lines[..] {
-        [first, ..] if let [b's', b'e', b'p', b'=', stated] = first.trim_matches('"').as_bytes() => {
-            return if stated.is_ascii() { *stated } else { b',' };
-        }
-        // A single column, perhaps with decimal commas.
-        [header, ref rest @ ..] if !header.contains([',', '\t']) && rest.iter().all(|line| is_number(line)) => {
-            return b';';
-        }
-        _ => {}
+    if let Some([b's', b'e', b'p', b'=', stated @ ..=127]) = lines.first().map(|line| line.trim_matches('"').as_bytes())
+    {
+        return *stated;
+    }
+    // A single column, perhaps with decimal commas.
+    if let Some(header) = lines.iter().rposition(|line| !is_number(line))
+        && header + 1 < lines.len()
+        && !lines[header].contains([',', '\t', '|'])
+        && !lines[header].split_whitespace().all(is_number)
+    {
+        return b';';
     }
     let agreeing_lines = |separator: u8| {
         let mut lines_by_count = BTreeMap::<usize, usize>::new();

@@ -156,12 +156,12 @@ fn find_header(sheet: &Sheet) -> Result<usize, Error> {
     let top: Vec<(usize, Row)> = sheet.rows().enumerate().take(MOST_TITLE_ROWS).collect();
     let names = top.iter().filter(|(_, row)| numbers(*row) == 0 && !row.text(0).starts_with("sep="));
     let last_data = top.iter().rfind(|(_, row)| numbers(*row) > 0).map_or(usize::MAX, |(index, _)| *index);
-    let above_data = names.filter(|(index, _)| *index < last_data);
+    let mut above_data = names.filter(|(index, _)| *index < last_data);
     // In a single column every title is as wide as the header, which is then the last of them.
     let is_single = top.iter().all(|(_, row)| row.width() == 1) && last_data != usize::MAX;
     let first_data = top.iter().find(|(_, row)| numbers(*row) > 0).map_or(usize::MAX, |(index, _)| *index);
     let header = if is_single {
-        above_data.filter(|(index, _)| *index < first_data).next_back()
+        above_data.rfind(|(index, _)| *index < first_data)
     } else {
         above_data.rev().max_by_key(|(_, row)| (!is_comment(*row), row.cells().filter(|cell| !cell.is_empty()).count()))
     };

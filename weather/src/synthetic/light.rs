@@ -12,8 +12,6 @@ use crate::clock::Sun;
 use crate::monthly::MONTHS;
 use crate::sunlight::{LOWEST_COS_ZENITH, clearest_beam};
 
-/// The clearness index of the darkest days (Bendt et al. 1981).
-const DARKEST: f64 = 0.05;
 /// No month on earth lets more of the sun's light through.
 const CLEAREST_MONTH: f64 = 0.85;
 /// A month in which less than this many Wh/m² a day reach the top of the air is all twilight.
@@ -97,7 +95,8 @@ pub(super) fn year(
 /// Bendt et al. (1981), up to the limit of Hollands and Huget (1983).
 fn daily_clearness(mean: f64, days: usize) -> Vec<f64> {
     let clearest = (0.6313 + 0.267 * mean - 11.9 * (mean - 0.75).powi(8)).min(0.78).max(mean + 0.03);
-    let darkest = DARKEST.min(mean / 2.0);
+    // Their lower limit of 0.05 gives sunny and tropical months far more dark days than real ones have.
+    let darkest = mean * mean;
     let quantiles = |skew: f64| {
         (0..days).map(move |day| {
             let share = (day as f64 + 0.5) / days as f64;
