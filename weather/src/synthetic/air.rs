@@ -43,11 +43,11 @@ fn daily_cycle(daylight: &[Daylight]) -> Vec<(usize, usize, f64)> {
         let day = (day as f64 + (since_coldest / 24.0).floor()).rem_euclid(DAYS_IN_YEAR as f64) as usize;
         let (since_coldest, rise) = (since_coldest.rem_euclid(24.0), warmest - coldest);
         if since_coldest < rise {
-            (2 * day, 2 * day + 1, (1.0 - (PI * (since_coldest / rise).powf(0.8)).cos()) / 2.0)
+            (2 * day, 2 * day + 1, (1.0 - (PI * (since_coldest / rise).powf(0.7)).cos()) / 2.0)
         } else {
             // The air cools fastest around sunset, and slowly through the night.
             let share = (since_coldest - rise) / (24.0 - rise);
-            (2 * day + 1, (2 * day + 2) % (2 * DAYS_IN_YEAR), (1.0 - (PI * share.powf(0.85)).cos()) / 2.0)
+            (2 * day + 1, (2 * day + 2) % (2 * DAYS_IN_YEAR), (1.0 - (PI * share.powf(0.76)).cos()) / 2.0)
         }
     };
     (0..HOURS_IN_YEAR).map(hour).collect()

@@ -115,10 +115,12 @@ fn days_vary_and_cycle_as_the_real_ones_do() {
             );
         }
         for hour in 0..24 {
-            let mean = |weather: &Weather| {
+            let mean = |weather: &Weather, hour: usize| {
                 weather.hours[hour..].iter().step_by(24).map(|hour| hour.temperature).sum::<f64>() / 365.0
             };
-            assert!((mean(&made) - mean(&real)).abs() < 1.5, "{name} at {hour}: {} and {}", mean(&made), mean(&real));
+            // The real readings are those at the end of each hour.
+            let (made, real) = (mean(&made, hour), (mean(&real, (hour + 23) % 24) + mean(&real, hour)) / 2.0);
+            assert!((made - real).abs() < 1.5, "{name} at {hour}: {made} and {real}");
         }
     }
 }
