@@ -69,10 +69,18 @@ pub fn check_folder(folder: &Path, names: &[&str]) -> Result<(), Error> {
 /// All are written in full before the first is moved into place, in the order given. A file that Dewline wrote and the
 /// user has changed since is kept under another name. Any other file of the same name is an error.
 pub fn write_folder(folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<(), Error> {
-    let files: Vec<(&str, &[u8])> = files.iter().map(|(name, content)| (*name, content.as_ref())).collect();
+    let writers: Vec<_> = files.iter().map(|file| |out: &mut dyn Write| out.write_all(file.1.as_ref())).collect();
+    stream_folder(folder, &Vec::from_iter(files.iter().zip(&writers).map(|(file, writer)| (file.0, writer as Content))))
+}
+
+/// Writes a file's content, piece by piece.
+pub type Content<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+/// As [`write_folder`], for files that are too long to hold in memory.
+pub fn stream_folder(folder: &Path, files: &[(&str, Content)]) -> Result<(), Error> {
     check_folder(folder, &files.iter().map(|file| file.0).collect::<Vec<_>>())?;
     let missing: Vec<&Path> = folder.ancestors().take_while(|path| !path.exists()).collect();
-    write_locked(folder, &files).map_err(|cause| {
+    write_locked(folder, files).map_err(|cause| {
         if !missing.is_empty() && fs::read_dir(folder).is_ok_and(|entries| entries.count() == 1) {
             let _ = fs::remove_file(folder.join(LEDGER));
         }
@@ -81,7 +89,7 @@ pub fn write_folder(folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result
     })
 }
 
-fn write_locked(folder: &Path, files: &[(&str, &[u8])]) -> io::Result<()> {
+fn write_locked(folder: &Path, files: &[(&str, Content)]) -> io::Result<()> {
     fs::create_dir_all(folder)?;
     let mut ledger = File::options().read(true).write(true).create(true).truncate(false).open(folder.join(LEDGER))?;
     // Some network drives have no locks; only simultaneous runs need one.
@@ -94,14 +102,16 @@ fn write_locked(folder: &Path, files: &[(&str, &[u8])]) -> io::Result<()> {
     outcome
 }
 
-fn replace(folder: &Path, staging: &Path, ledger: &mut File, files: &[(&str, &[u8])]) -> io::Result<()> {
+fn replace(folder: &Path, staging: &Path, ledger: &mut File, files: &[(&str, Content)]) -> io::Result<()> {
     let mut before = String::new();
     ledger.read_to_string(&mut before)?;
     let mut added = String::new();
     let backup = |name: &str| staging.join(format!("{name}.before"));
     for (name, content) in files {
-        fs::write(staging.join(name), content)?;
-        added += &format!("{:08x} {name}\n", crc32fast::hash(content));
+        let mut staged = io::BufWriter::new(File::create(staging.join(name))?);
+        content(&mut staged)?;
+        staged.flush()?;
+        added += &format!("{} {name}\n", checksum(&staging.join(name))?);
         let target = folder.join(name);
         if target.exists() {
             let checksum = checksum(&target)?;

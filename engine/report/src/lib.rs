@@ -18,7 +18,7 @@ pub use csv::Csv;
 use dewline_core::Results;
 pub use figures::Figure;
 pub use flowsheet::{flowsheet_dot, flowsheet_svg};
-pub use folder::{Error, check_folder, write_folder};
+pub use folder::{Content, Error, check_folder, stream_folder, write_folder};
 pub use page::{Page, Table};
 use std::path::Path;
 pub use terminal::terminal;
