@@ -144,7 +144,7 @@ impl HeatExchanger {
 }
 
 /// Air once the water that it cannot hold has condensed, and warmed it in doing so.
-fn drained(stream: Stream) -> Stream {
+pub fn drained(stream: Stream) -> Stream {
     let Stream { temperature: coldest, humidity_ratio: water_held, pressure, .. } = stream;
     if water_held <= air::saturation_humidity_ratio(coldest, pressure) {
         return stream;

@@ -1,5 +1,6 @@
 //! Ducts and pipes: where streams start and end, and what moves, heats, cools, joins and divides them.
 
+mod air_cooled_condenser;
 mod condenser;
 mod filter;
 mod friction;
@@ -22,6 +23,7 @@ dewline_sdk::export!(
     junction::Valve,
     filter::Filter,
     condenser::Condenser,
+    air_cooled_condenser::AirCooledCondenser,
 );
 
 /// The fluids that do not boil.

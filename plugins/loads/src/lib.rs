@@ -4,7 +4,9 @@ mod chilled_water;
 mod crop;
 mod electric_load;
 mod greenhouse;
+mod room;
 mod water_demand;
+mod water_treatment;
 
 dewline_sdk::export!(
     crop::Crop,
@@ -12,4 +14,6 @@ dewline_sdk::export!(
     electric_load::ElectricLoad,
     greenhouse::Greenhouse,
     chilled_water::ChilledWater,
+    room::Room,
+    water_treatment::WaterTreatment,
 );
