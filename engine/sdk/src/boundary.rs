@@ -103,7 +103,7 @@ fn catch<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
 /// # Safety
 /// `message` is null or has room for [`abi::MESSAGE_SIZE`] bytes.
 #[inline]
-unsafe fn guard(message: *mut c_char, call: impl FnOnce() -> Result<()>) -> i32 {
+pub unsafe fn guard(message: *mut c_char, call: impl FnOnce() -> Result<()>) -> i32 {
     match catch(call) {
         Ok(()) => abi::OK,
         Err(Error::StepTooLong) => abi::STEP_TOO_LONG,
@@ -121,16 +121,20 @@ unsafe fn guard(message: *mut c_char, call: impl FnOnce() -> Result<()>) -> i32 
     }
 }
 
+/// A C array as a slice.
+///
 /// # Safety
 /// `items` points to `count` items, unless `count` is zero.
-unsafe fn list<'a, T>(items: *const T, count: usize) -> &'a [T] {
+pub unsafe fn list<'a, T>(items: *const T, count: usize) -> &'a [T] {
     // SAFETY: the caller's promise.
     if count == 0 { &[] } else { unsafe { slice::from_raw_parts(items, count) } }
 }
 
+/// A C array as a slice to write.
+///
 /// # Safety
 /// As [`list`], and nothing else reads or writes the items.
-unsafe fn list_mut<'a, T>(items: *mut T, count: usize) -> &'a mut [T] {
+pub unsafe fn list_mut<'a, T>(items: *mut T, count: usize) -> &'a mut [T] {
     // SAFETY: the caller's promise.
     if count == 0 { &mut [] } else { unsafe { slice::from_raw_parts_mut(items, count) } }
 }

@@ -62,6 +62,12 @@ pub use rig::{Rig, RigBuilder};
 pub use setup::{Account, Caution, Input, Port, PortInfo, Reading, Setup, Table, Value, Variable};
 pub use step::Step;
 
+/// For the engine's adapters, which fill in a C table themselves.
+#[doc(hidden)]
+pub mod raw {
+    pub use crate::boundary::{guard, list, list_mut};
+}
+
 /// All that a component usually needs.
 pub mod prelude {
     pub use crate::abi::{Amounts, Weather};

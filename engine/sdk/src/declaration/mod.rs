@@ -7,6 +7,9 @@ pub use passage::{Depends, Flow, Passage, Pressure, Shape};
 use serde::{Deserialize, Serialize};
 pub use setting::{Column, Kind, Setting};
 
+/// Words that a system file uses on any component, and that so cannot name a setting.
+pub const RESERVED_NAMES: &[&str] = &["type", "system", "when", "count", "priority", "cost", "upkeep", "in", "out"];
+
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }

@@ -61,6 +61,8 @@ pub struct Setting {
     pub at_most: Option<f64>,
     /// Its value when left out, as a user would write it.
     pub default: Option<String>,
+    /// A value for `dewline plugin test` to use where there is no default, as a user would write it.
+    pub example: Option<String>,
     /// It may be left out, and then has no value.
     #[serde(skip_serializing_if = "is_default")]
     pub optional: bool,
@@ -158,6 +160,11 @@ impl Setting {
     /// Gives its value when left out, as a user would write it: `"30 deg"`, `"0.8"`, `"true"`, `"hybrid"`.
     pub fn default(self, value: &str) -> Self {
         Self { default: Some(value.into()), ..self }
+    }
+
+    /// Gives a typical value, for `dewline plugin test` to use where there is no default.
+    pub fn example(self, value: &str) -> Self {
+        Self { example: Some(value.into()), ..self }
     }
 
     /// Lets it be left out, to have no value.
