@@ -1,0 +1,11 @@
+CFLAGS ?= -std=c99 -O2 -Wall -Wextra
+INCLUDE ?= ../../engine/sdk/include
+LIBRARY := libfog_net.$(if $(filter Darwin,$(shell uname)),dylib,so)
+
+$(LIBRARY): fog_net.c $(INCLUDE)/dewline.h
+	$(CC) $(CFLAGS) -I$(INCLUDE) -shared -fPIC -o $@ fog_net.c -lm
+
+clean:
+	rm -f $(LIBRARY)
+
+.PHONY: clean
