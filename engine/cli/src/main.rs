@@ -1,3 +1,66 @@
-//! The `dewline` command.
+//! The `dewline` command: arguments in, messages out.
 
-fn main() {}
+mod arguments;
+mod browse;
+mod console;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use dewline::Error;
+
+use crate::arguments::Common;
+
+/// Steps a year of weather through a plant, and reports its water, energy and cash flow.
+#[derive(Parser)]
+#[command(name = "dewline", version, after_help = "Start with: dewline run packed-bed-harvester")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate a year, print its summary and write the results
+    Run(run::Run),
+    /// List every fault in a system file, without running it
+    Check(run::Check),
+    /// Show the bundled systems, the components, the sites, the materials or the plugins
+    List(browse::List),
+    /// Show a component type's settings, passages, outputs and equations
+    Describe(browse::Describe),
+    /// Copy a system, to edit it
+    New(browse::New),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+fn dispatch(command: Command, common: &Common) -> Result<(), Error> {
+    match command {
+        Command::Run(run) => run.execute(common),
+        Command::Check(check) => check.execute(common),
+        Command::List(list) => list.execute(common),
+        Command::Describe(describe) => describe.execute(common),
+        Command::New(new) => new.execute(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "dewline", &mut script);
+            console::print(String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let Arguments { command, common } = Arguments::parse();
+    console::trace(common.verbose);
+    match dispatch(command, &common) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::tell(format_args!("error: {error}"));
+            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+        }
+    }
+}

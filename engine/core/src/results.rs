@@ -174,6 +174,13 @@ pub struct Audit {
     pub model_defect_kwh: f64,
 }
 
+impl Audit {
+    /// The residual of water or salt beyond which a run warns.
+    pub const MASS_LIMIT: f64 = 1e-4;
+    /// The residual of energy beyond which a run warns.
+    pub const ENERGY_LIMIT: f64 = 1e-2;
+}
+
 /// What the solver did.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]

@@ -1,0 +1,67 @@
+//! Standard output, standard error and the progress bar. A closed pipe is never a panic.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use dewline::Error;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use tracing::level_filters::LevelFilter;
+
+/// Prints a result. A reader that has seen enough, such as `head`, is no error.
+pub fn print(text: impl Display) -> Result<(), Error> {
+    let mut out = io::stdout().lock();
+    match writeln!(out, "{}", text.to_string().trim_end()).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::failure(format!("cannot print the result: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a message to standard error. Control characters in a user's text are not passed on to the terminal.
+pub fn tell(text: impl Display) {
+    let text = text.to_string().replace(|character: char| character.is_control() && character != '\n', " ");
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+}
+
+pub fn has_colour() -> bool {
+    io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+pub fn trace(verbosity: u8) {
+    if verbosity > 0 {
+        let level = if verbosity == 1 { LevelFilter::DEBUG } else { LevelFilter::TRACE };
+        let format = tracing_subscriber::fmt().without_time().with_target(false).with_level(false);
+        format.with_max_level(level).log_internal_errors(false).with_writer(io::stderr).init();
+    }
+}
+
+/// A bar on a terminal's standard error. It shows only once the work has proved long, and goes when it is dropped.
+pub struct Progress(ProgressBar);
+
+impl Progress {
+    const STEPS: u64 = 1000;
+
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{wide_bar} {percent:>3} %, {eta} left")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self(ProgressBar::with_draw_target(Some(Self::STEPS), ProgressDrawTarget::stderr()).with_style(style))
+    }
+
+    pub fn show(&self, share_done: f64) {
+        if self.0.elapsed() > Duration::from_millis(700) {
+            self.0.set_position((share_done * Self::STEPS as f64) as u64);
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

@@ -1,0 +1,80 @@
+//! `run` and `check`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use dewline::{Error, Options};
+
+use crate::arguments::{Common, SystemChoice};
+use crate::console::{self, Progress};
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    choice: SystemChoice,
+    /// Where to write the results [default: results/<system>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+impl Run {
+    pub fn execute(self, common: &Common) -> Result<(), Error> {
+        let system = self.choice.load(&common.catalog()?)?;
+        let weather = system.weather(self.choice.weather.as_deref())?;
+        let folder = common.folder(self.out.as_deref(), &self.choice.stem());
+        if let Some(folder) = &folder {
+            dewline_report::check_folder(folder, &dewline_report::FILES).map_err(Error::input)?;
+        }
+        let year = {
+            let progress = Progress::new();
+            let show = |share| progress.show(share);
+            system.simulate(
+                &weather,
+                &Options { threads: common.threads(), detailed: folder.is_some(), progress: Some(&show) },
+            )?
+        };
+        let results = system.appraise(&year)?;
+        let written = folder.as_ref().map(|folder| dewline_report::write(&results, folder)).transpose();
+        console::print(if common.json {
+            dewline_report::json(&results)
+        } else {
+            dewline_report::terminal(&results, console::has_colour())
+        })?;
+        console::warn(&results.summary.warnings);
+        written.map_err(Error::failure)?;
+        if let Some(folder) = folder {
+            console::tell(format_args!("The results are in {}", folder.display()));
+        }
+        match results.summary.solver.unconverged_steps {
+            0 => Ok(()),
+            steps => Err(Error::failure(format!(
+                "{steps} steps did not converge; run without `keep_going` to see the first"
+            ))),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    choice: SystemChoice,
+}
+
+impl Check {
+    pub fn execute(self, common: &Common) -> Result<(), Error> {
+        let system = self.choice.load(&common.catalog()?)?;
+        let choice = self.choice.weather.as_deref();
+        let warnings =
+            if system.has_weather() || choice.is_some() { system.check(&system.weather(choice)?)? } else { Vec::new() };
+        console::warn(&warnings);
+        let flowsheet = system.flowsheet();
+        let (components, streams) = (flowsheet.components.len(), flowsheet.streams.len());
+        console::print(match common.json {
+            true => format!(
+                "{:#}",
+                serde_json::json!({ "components": components, "streams": streams, "warnings": warnings })
+            ),
+            false => format!("{}: no faults ({components} components, {streams} streams)", self.choice.system),
+        })
+    }
+}

@@ -1,0 +1,5 @@
+//! Rebuilds the crate when a bundled system changes.
+
+fn main() {
+    println!("cargo::rerun-if-changed=../../systems");
+}

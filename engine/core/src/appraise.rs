@@ -1,0 +1,255 @@
+//! From a simulated period to results: totals, metrics, the audit's verdict and the cash flow.
+
+use dewline_economics::{self as economics, Operation};
+use dewline_physics::ZERO_CELSIUS;
+use dewline_sdk::declaration::{Bus, Role};
+use dewline_sdk::units::Unit;
+use serde_json::{Map, Value};
+
+use crate::error::brief;
+use crate::model::{AMBIENT, HOUR};
+use crate::world::{BUS_SERIES, BusSeries};
+use crate::{Audit, Column, Energy, Error, FORMAT, Hourly, MeterTotal, Metric, Results, Summary, System, Water, Year};
+
+const KILOWATT_HOUR: f64 = 3.6e6;
+
+impl System {
+    /// Puts this system's prices on a year that it, or one with the same
+    /// [`simulation_key`](Self::simulation_key), has simulated.
+    pub fn appraise(&self, year: &Year) -> Result<Results, Error> {
+        if year.slots != self.model.slots.len() {
+            return Err(Error::input("this year was simulated for another system"));
+        }
+        let period: f64 = year.moments.iter().map(|moment| moment.length).sum();
+        let (hourly, totals, meters) = (hourly(year), self.totals(year), self.meter_totals(year));
+        let metrics = Vec::from_iter(self.metrics.iter().map(|code| {
+            let value = Some(code.unit.express(code.code.evaluate(&totals))).filter(|value| value.is_finite());
+            Metric { value, ..code.metric.clone() }
+        }));
+        let project = self.accounts.project(&totals, period)?;
+        let appraisal = economics::appraise(&project, &self.operation(year, &hourly, &totals, period)?);
+        let total =
+            |series: BusSeries, bus| hourly.columns[series.of(bus)].values.iter().fold(0.0, |sum, value| sum + value);
+        let audit = self.audit(year);
+        let summary = Summary {
+            format: FORMAT,
+            name: self.name.clone(),
+            site: year.site.clone(),
+            period_h: period / HOUR,
+            water: Water {
+                produced_m3: total(BusSeries::Made, Bus::Water),
+                used_m3: total(BusSeries::Used, Bus::Water),
+                imported_m3: total(BusSeries::Imported, Bus::Water),
+                exported_m3: total(BusSeries::Exported, Bus::Water),
+                unmet_m3: total(BusSeries::Unmet, Bus::Water),
+                stored_m3: total(BusSeries::Stored, Bus::Water),
+                used_by_m3: water_uses(&meters),
+            },
+            energy: Energy {
+                electricity_used_kwh: total(BusSeries::Used, Bus::Electricity),
+                electricity_generated_kwh: total(BusSeries::Made, Bus::Electricity),
+                electricity_imported_kwh: total(BusSeries::Imported, Bus::Electricity),
+                electricity_exported_kwh: total(BusSeries::Exported, Bus::Electricity),
+                electricity_unmet_kwh: total(BusSeries::Unmet, Bus::Electricity),
+                electricity_stored_kwh: total(BusSeries::Stored, Bus::Electricity),
+                electricity_spilled_kwh: total(BusSeries::Spilled, Bus::Electricity),
+                heat_used_kwh: total(BusSeries::Used, Bus::Heat),
+            },
+            economics: appraisal.figures,
+            metrics: metrics.iter().map(|metric| (metric.name.clone(), metric.value.into())).collect(),
+            meters,
+            exergy_destroyed_kwh: self.model.simulation.exergy.then(|| self.exergy(year)),
+            warnings: [year.warnings.clone(), self.warnings(year, &audit), appraisal.warnings].concat(),
+            audit,
+            solver: year.record.solver.clone(),
+        };
+        let (description, inputs) = (self.description.clone(), self.inputs().clone());
+        Ok(Results {
+            summary,
+            hourly,
+            cash_flow: appraisal.cash_flow,
+            flowsheet: self.flowsheet(),
+            description,
+            metrics,
+            inputs,
+        })
+    }
+
+    /// The world's values, with those that stand for the whole run filled in.
+    fn totals(&self, year: &Year) -> Vec<f64> {
+        let mut values = self.model.initial_values();
+        for (total, series) in values[AMBIENT.len()..].iter_mut().zip(&year.record.buses) {
+            *total = series.iter().fold(0.0, |sum, value| sum + value);
+        }
+        for (accumulator, gathered) in self.model.accumulators.iter().zip(&year.record.gathered) {
+            values[accumulator.slot] = gathered.result(accumulator.gather);
+        }
+        values
+    }
+
+    fn operation(&self, year: &Year, hourly: &Hourly, totals: &[f64], period: f64) -> Result<Operation, Error> {
+        let mut values = totals.to_vec();
+        let [electricity_price, export_price, water_price, heat_price] = self.accounts.prices.each_ref().map(|code| {
+            let hours = if code.constant().is_some() { &year.moments[..1] } else { &year.moments };
+            let prices = hours.iter().map(|moment| {
+                self.model.set_hour(&mut values, &moment.weather, moment.date, moment.time);
+                let undefined = || {
+                    Error::input(format!(
+                        "a price is not a finite number at {}; look for a division by zero",
+                        moment.date
+                    ))
+                };
+                Some(code.evaluate(&values)).filter(|price| price.is_finite()).ok_or_else(undefined)
+            });
+            prices.collect::<Result<Vec<_>, _>>().map(economics::Hourly::from)
+        });
+        let series = |series: BusSeries, bus| economics::Hourly::from(hourly.columns[series.of(bus)].values.clone());
+        Ok(Operation {
+            period_h: period / HOUR,
+            times: hourly.times.clone(),
+            electricity: economics::Electricity {
+                used_kwh: series(BusSeries::Used, Bus::Electricity),
+                demands_kwh: series(BusSeries::EndUse, Bus::Electricity),
+                generated_kwh: series(BusSeries::Made, Bus::Electricity),
+                imported_kwh: series(BusSeries::Imported, Bus::Electricity),
+                exported_kwh: series(BusSeries::Exported, Bus::Electricity),
+                spilled_kwh: series(BusSeries::Spilled, Bus::Electricity),
+                unmet_kwh: series(BusSeries::Unmet, Bus::Electricity),
+                price: electricity_price?,
+                export_price: export_price?,
+                ..Default::default()
+            },
+            water: economics::Water {
+                produced_m3: series(BusSeries::Made, Bus::Water),
+                used_m3: series(BusSeries::Used, Bus::Water),
+                demands_m3: series(BusSeries::EndUse, Bus::Water),
+                imported_m3: series(BusSeries::Imported, Bus::Water),
+                exported_m3: series(BusSeries::Exported, Bus::Water),
+                unmet_m3: series(BusSeries::Unmet, Bus::Water),
+                price: water_price?,
+                ..Default::default()
+            },
+            heat_kwh: series(BusSeries::Used, Bus::Heat),
+            heat_price: heat_price?,
+            ..Operation::default()
+        })
+    }
+
+    fn meter_totals(&self, year: &Year) -> Vec<MeterTotal> {
+        let meters =
+            self.model.components.iter().flat_map(|c| c.declaration().meters.iter().map(move |meter| (c, meter)));
+        Vec::from_iter(meters.zip(&year.record.meters).map(|((component, meter), &total)| {
+            let (total, unit) = if meter.bus == Bus::Water { (total, "m3") } else { (total / KILOWATT_HOUR, "kWh") };
+            MeterTotal {
+                component: component.name.clone(),
+                meter: meter.name.clone(),
+                bus: meter.bus,
+                role: meter.role,
+                total,
+                unit,
+            }
+        }))
+    }
+
+    /// The dead state is the period's mean outdoor temperature.
+    fn exergy(&self, year: &Year) -> Map<String, Value> {
+        let mean =
+            year.moments.iter().map(|moment| moment.weather.temperature).sum::<f64>() / year.moments.len() as f64;
+        let components = self.model.components.iter().zip(&year.record.entropy);
+        components
+            .map(|(component, entropy)| {
+                (component.name.clone(), (entropy * (mean + ZERO_CELSIUS) / KILOWATT_HOUR).into())
+            })
+            .collect()
+    }
+
+    fn audit(&self, year: &Year) -> Audit {
+        let names = self.model.components.iter().map(|component| component.name.as_str());
+        let books = Vec::from_iter(names.zip(&year.record.ledgers).chain([("the whole system", &year.record.system)]));
+        let [water, salt, energy] = [0, 1, 2].map(|quantity| {
+            let residuals = books.iter().map(|(name, ledger)| (ledger.residuals()[quantity], name));
+            // A component's leak shows in the system's books too; the component is the one to name.
+            let (residual, name) = residuals.fold((0.0, None), |worst, (residual, name)| {
+                (residual.max(worst.0), if residual > 1.001 * worst.0 { Some(name) } else { worst.1 })
+            });
+            (residual, name.map(|name| (*name).to_owned()))
+        });
+        Audit {
+            water_residual: water.0,
+            energy_residual: energy.0,
+            salt_residual: salt.0,
+            water_worst: water.1,
+            energy_worst: energy.1,
+            salt_worst: salt.1,
+            model_defect_kwh: year.record.ledgers.iter().fold(0.0, |sum, ledger| sum + ledger.model_defect)
+                / KILOWATT_HOUR,
+        }
+    }
+
+    fn warnings(&self, year: &Year, audit: &Audit) -> Vec<String> {
+        let hours = |count: f64| if count == 1.0 { "1 hour".into() } else { format!("{count} hours") };
+        let mut warnings = Vec::new();
+        for (component, counts) in self.model.components.iter().zip(&year.record.warning_hours) {
+            let raised = component.declaration().warnings.iter().zip(counts).filter(|(_, count)| **count > 0);
+            warnings
+                .extend(raised.map(|(warning, &count)| {
+                    format!("{}: {} ({})", component.name, warning.text, hours(count as f64))
+                }));
+        }
+        for (unknown, &seconds) in
+            self.model.unknowns.iter().zip(&year.record.short_seconds).filter(|(u, s)| !u.quiet && **s > 0.0)
+        {
+            let name = &self.model.slots[unknown.slot].name;
+            warnings
+                .push(format!("{name}: the set point was out of reach ({})", hours((seconds / HOUR - 1e-6).ceil())));
+        }
+        for (what, residual, worst, limit) in [
+            ("water", audit.water_residual, &audit.water_worst, Audit::MASS_LIMIT),
+            ("salt", audit.salt_residual, &audit.salt_worst, Audit::MASS_LIMIT),
+            ("energy", audit.energy_residual, &audit.energy_worst, Audit::ENERGY_LIMIT),
+        ] {
+            if let Some(worst) = worst.as_ref().filter(|_| residual > limit) {
+                warnings.push(format!(
+                    "audit: {worst} does not conserve {what}: its residual is {}, and the limit {limit}",
+                    brief(residual)
+                ));
+            }
+        }
+        if year.record.solver.unconverged_steps > 0 {
+            warnings.push(format!(
+                "solver: {} steps did not converge, so these results cannot be trusted",
+                year.record.solver.unconverged_steps
+            ));
+        }
+        warnings
+    }
+}
+
+fn hourly(year: &Year) -> Hourly {
+    let column = |name: &str, unit: Unit, unit_name: &str, is_amount, values: &[f64]| Column {
+        name: name.into(),
+        unit: unit_name.into(),
+        is_amount,
+        values: values.iter().map(|&value| unit.express(value)).collect(),
+    };
+    let buses = BUS_SERIES.iter().zip(&year.record.buses);
+    let buses = buses
+        .map(|(&(name, unit), values)| column(name, Unit::declared(unit).unwrap_or(Unit::ONE), unit, true, values));
+    let traces = year
+        .traces
+        .iter()
+        .zip(&year.record.traces)
+        .map(|(t, values)| column(&t.name, t.unit, &t.unit_name, t.is_amount, values));
+    Hourly { times: year.moments.iter().map(|moment| moment.date).collect(), columns: buses.chain(traces).collect() }
+}
+
+fn water_uses(meters: &[MeterTotal]) -> Map<String, Value> {
+    let mut uses = Map::new();
+    for meter in
+        meters.iter().filter(|meter| meter.bus == Bus::Water && matches!(meter.role, Role::Uses | Role::Demands))
+    {
+        let earlier = uses.get(&meter.meter).and_then(Value::as_f64).unwrap_or(0.0);
+        uses.insert(meter.meter.clone(), (earlier + meter.total).into());
+    }
+    uses
+}

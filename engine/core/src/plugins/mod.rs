@@ -1,0 +1,172 @@
+//! Finding plugins, and the component types that they offer.
+
+mod declaration;
+mod instance;
+mod loader;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{env, fmt, fs};
+
+use dewline_sdk::abi::PluginTable;
+use dewline_sdk::declaration::Declaration;
+pub(crate) use instance::{Instance, Refusal};
+
+use crate::Error;
+
+/// A plugin that is linked into the program: its name, and the `table` that `export!` defined.
+pub type BuiltIn = (&'static str, extern "C" fn() -> &'static PluginTable);
+
+/// A loaded plugin.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Plugin {
+    /// Its library's name, without `lib` and `dewline_`.
+    pub name: String,
+    /// Its own version.
+    pub version: String,
+    /// Where it was loaded from; `None` if it is linked in.
+    pub path: Option<PathBuf>,
+}
+
+impl fmt::Display for Plugin {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match &self.path {
+            Some(path) => write!(formatter, "`{}` ({})", self.name, path.display()),
+            None => write!(formatter, "`{}` (built in)", self.name),
+        }
+    }
+}
+
+/// A component type.
+#[non_exhaustive]
+pub struct ComponentType {
+    /// What it says about itself.
+    pub declaration: Declaration,
+    /// The plugin that offers it.
+    pub plugin: Plugin,
+    functions: loader::Functions,
+}
+
+impl fmt::Debug for ComponentType {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{} of {} {}", self.declaration.name, self.plugin.name, self.plugin.version)
+    }
+}
+
+/// The plugins that a program has loaded.
+#[derive(Debug, Default)]
+pub struct Catalog {
+    plugins: Vec<Plugin>,
+    types: BTreeMap<String, Arc<ComponentType>>,
+}
+
+impl Catalog {
+    /// Loads every library in `folders` (or that is itself named there), then those in `DEWLINE_PLUGIN_PATH`, then the
+    /// `standard` plugins: from beside the executable or its `../lib/dewline`, or else as they are linked in.
+    ///
+    /// The first plugin found under a name is the one used.
+    pub fn load(folders: &[PathBuf], standard: &[BuiltIn]) -> Result<Self, Error> {
+        let mut catalog = Self::default();
+        let search_path = env::var_os("DEWLINE_PLUGIN_PATH").unwrap_or_default();
+        // An empty entry would mean the working directory, which must never make code load.
+        let listed = env::split_paths(&search_path).filter(|folder| !folder.as_os_str().is_empty() && folder.exists());
+        for folder in folders.iter().cloned().chain(listed) {
+            libraries_in(&folder)?.iter().try_for_each(|library| catalog.add_library(library))?;
+        }
+        let home = env::current_exe().and_then(fs::canonicalize).ok().and_then(|exe| Some(exe.parent()?.to_owned()));
+        for &(name, table) in standard {
+            let file = format!("{}dewline_{name}{}", env::consts::DLL_PREFIX, env::consts::DLL_SUFFIX);
+            match home.as_deref().and_then(|home| standard_library(home, &file)) {
+                Some(path) => catalog.add_library(&path)?,
+                None => catalog.add_built_in((name, table))?,
+            }
+        }
+        Ok(catalog)
+    }
+
+    /// Only these plugins, as they are linked in.
+    pub fn linked(plugins: &[BuiltIn]) -> Result<Self, Error> {
+        let mut catalog = Self::default();
+        plugins.iter().try_for_each(|&plugin| catalog.add_built_in(plugin))?;
+        Ok(catalog)
+    }
+
+    /// The plugins, in the order of loading.
+    pub fn plugins(&self) -> &[Plugin] {
+        &self.plugins
+    }
+
+    /// The component types, by name.
+    pub fn types(&self) -> impl Iterator<Item = &ComponentType> {
+        self.types.values().map(Arc::as_ref)
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Arc<ComponentType>> {
+        self.types.get(name)
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.plugins.iter().any(|plugin| plugin.name == name)
+    }
+
+    fn add_library(&mut self, path: &Path) -> Result<(), Error> {
+        let file = path.file_stem().unwrap_or_default().to_string_lossy();
+        let library = file.strip_prefix(env::consts::DLL_PREFIX).unwrap_or(&file).replace('-', "_");
+        let name = library.strip_prefix("dewline_").unwrap_or(&library);
+        if self.has(name) {
+            return Ok(());
+        }
+        let offer =
+            loader::open(path, &library).map_err(|cause| Error::input(format!("{}: {cause}", path.display())))?;
+        self.add(name, Some(path.canonicalize().unwrap_or_else(|_| path.into())), offer)
+    }
+
+    fn add_built_in(&mut self, (name, table): BuiltIn) -> Result<(), Error> {
+        if self.has(name) {
+            return Ok(());
+        }
+        let offer = loader::read(table()).map_err(|cause| Error::input(format!("plugin `{name}`: {cause}")))?;
+        self.add(name, None, offer)
+    }
+
+    fn add(&mut self, name: &str, path: Option<PathBuf>, offer: loader::Offer) -> Result<(), Error> {
+        let plugin = Plugin { name: name.into(), version: offer.version, path };
+        for (text, functions) in offer.components {
+            let declaration = declaration::parse(&text)
+                .map_err(|cause| Error::input(format!("plugin {plugin} has a malformed declaration: {cause}")))?;
+            if let Some(other) = self.types.get(&declaration.name) {
+                let (name, other) = (&declaration.name, &other.plugin);
+                return Err(Error::input(format!(
+                    "plugins {other} and {plugin} both offer `{name}`; rename or remove one"
+                )));
+            }
+            let name = declaration.name.clone();
+            self.types.insert(name, Arc::new(ComponentType { declaration, plugin: plugin.clone(), functions }));
+        }
+        self.plugins.push(plugin);
+        Ok(())
+    }
+}
+
+/// Where a standard plugin's library is, for an executable in the folder `home`.
+fn standard_library(home: &Path, file: &str) -> Option<PathBuf> {
+    let modified = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
+    // `cargo run` and `cargo test` leave fresh libraries in `deps`, and perhaps stale ones beside the executable.
+    let (beside, built) = (home.join(file), home.join("deps").join(file));
+    let nearest = if modified(&built) > modified(&beside) { built } else { beside };
+    [nearest, home.join("../lib/dewline").join(file)].into_iter().find(|path| path.is_file())
+}
+
+fn libraries_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    if folder.is_file() {
+        return Ok(vec![folder.into()]);
+    }
+    let entries = fs::read_dir(folder)
+        .map_err(|cause| Error::input(format!("cannot read the plugin folder {}: {cause}", folder.display())))?;
+    let is_library = |path: &PathBuf| path.extension() == Some(env::consts::DLL_EXTENSION.as_ref());
+    let mut libraries: Vec<_> = entries.flatten().map(|entry| entry.path()).filter(is_library).collect();
+    libraries.sort();
+    Ok(libraries)
+}

@@ -1,0 +1,66 @@
+use super::*;
+
+struct Equations<F>(F);
+
+impl<F: FnMut(&[f64]) -> Vec<f64>> Problem for Equations<F> {
+    type Halt = ();
+
+    fn pass(&mut self, variables: &mut [Variable]) -> Result<bool, ()> {
+        let residuals = self.0(&Vec::from_iter(variables.iter().map(|variable| variable.value)));
+        variables.iter_mut().zip(residuals).for_each(|(variable, residual)| variable.residual = residual);
+        Ok(true)
+    }
+}
+
+fn bounded(kind: Kind, value: f64, low: f64, high: f64) -> Variable {
+    Variable { value, low, high, ..Variable::new(kind) }
+}
+
+fn solve(variables: Vec<Variable>, equations: impl FnMut(&[f64]) -> Vec<f64>) -> Option<(Vec<f64>, usize)> {
+    let mut solver = Solver::new(variables, 1e-6);
+    let values = |solver: &Solver| solver.variables.iter().map(|variable| variable.value).collect();
+    solver.solve(&mut Equations(equations)).unwrap().then(|| (values(&solver), solver.passes))
+}
+
+#[test]
+fn a_loop_of_high_gain_takes_three_passes() {
+    let (values, passes) = solve(vec![Variable::new(Kind::Tear)], |x| vec![x[0] - (0.999 * x[0] + 1.0)]).unwrap();
+    assert!((values[0] - 1000.0).abs() < 1e-3);
+    assert_eq!(passes, 3);
+}
+
+#[test]
+fn a_loop_that_substitution_would_blow_up_converges() {
+    let (values, _) = solve(vec![Variable::new(Kind::Tear)], |x| vec![x[0] - (10.0 - x[0].powi(3))]).unwrap();
+    assert!((values[0] - 2.0).abs() < 1e-5);
+}
+
+#[test]
+fn a_set_point_out_of_reach_rests_on_the_nearer_bound() {
+    for (kind, sign) in [(Kind::Rising, 1.0), (Kind::Unsigned, 1.0), (Kind::Unsigned, -1.0)] {
+        let variables = vec![Variable::new(Kind::Tear), bounded(kind, 1.0, 0.0, 5.0)];
+        let (values, _) = solve(variables, |x| vec![x[0] - (0.5 * x[0] + x[1]), sign * (x[0] - 60.0)]).unwrap();
+        assert_eq!(values[1], 5.0);
+        assert!((values[0] - 10.0).abs() < 1e-5);
+    }
+}
+
+#[test]
+fn a_set_point_is_found_beyond_a_plateau() {
+    for kind in [Kind::Rising, Kind::Unsigned, Kind::Own] {
+        let (values, _) =
+            solve(vec![bounded(kind, 0.0, 0.0, 100.0)], |x| vec![(x[0] - 70.0).clamp(0.0, 9.0) - 4.0]).unwrap();
+        assert!((values[0] - 74.0).abs() < 1e-5, "{kind:?}");
+    }
+}
+
+#[test]
+fn a_set_point_without_effect_keeps_its_guess() {
+    assert_eq!(solve(vec![bounded(Kind::Unsigned, 3.0, 0.0, 5.0)], |_| vec![7.0]).unwrap().0, [3.0]);
+}
+
+#[test]
+fn a_loop_without_an_answer_is_not_passed_off_as_solved() {
+    assert!(solve(vec![Variable::new(Kind::Tear)], |_| vec![1.0]).is_none());
+    assert!(solve(vec![bounded(Kind::Own, 0.0, -1.0, 1.0)], |x| vec![if x[0] > 0.3 { 1.0 } else { -1.0 }]).is_none());
+}

@@ -1,0 +1,233 @@
+//! Runs a system through its period of weather.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use chrono::{Datelike, NaiveDateTime, Timelike};
+use dewline_sdk::abi;
+use dewline_weather::Weather;
+
+use crate::model::{Day, HOUR, Simulation, Trace};
+use crate::plugins::Instance;
+use crate::world::{self, Moment, Record, World};
+use crate::{Error, Site, System};
+
+/// Hours without state between them run in chunks of this many, on however many threads.
+const CHUNK: usize = 730;
+
+/// How to run. None of it changes a figure.
+#[derive(Clone, Copy, Default)]
+pub struct Options<'a> {
+    /// The most threads to use; zero for one on each core.
+    pub threads: usize,
+    /// Keep every component's hourly series, and not only those of the buses.
+    pub detailed: bool,
+    /// Is told now and then what share of the hours is done.
+    pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
+}
+
+/// A simulated period, before any price is put on it.
+#[derive(Clone)]
+pub struct Year {
+    pub(crate) site: Site,
+    pub(crate) moments: Vec<Moment>,
+    pub(crate) traces: Vec<Trace>,
+    pub(crate) record: Record,
+    pub(crate) warnings: Vec<String>,
+    /// How many values the system that made it had.
+    pub(crate) slots: usize,
+}
+
+struct Run<'a> {
+    system: &'a System,
+    traces: &'a [Trace],
+    options: &'a Options<'a>,
+    hours: usize,
+    done: AtomicUsize,
+}
+
+impl System {
+    /// Checks that the weather serves this system, and returns the warnings that a run would give about it.
+    pub fn check(&self, weather: &Weather) -> Result<Vec<String>, Error> {
+        Ok(self.prepare(weather)?.1)
+    }
+
+    fn prepare(&self, weather: &Weather) -> Result<(Vec<Moment>, Vec<String>), Error> {
+        let warnings = [weather.warnings.clone(), self.needs.check(weather)?].concat();
+        let moments = period(&self.model.simulation, weather)?;
+        for (_, series) in &self.model.series {
+            if let Some(moment) = moments.iter().find(|moment| series.at(moment.date).is_none()) {
+                let (name, date) = (&series.name, moment.date.format("%-d %B %Y at %H:%M"));
+                return Err(Error::input(format!(
+                    "the time series {name} has no value for {date}; extend it, or set the period under [simulation]"
+                )));
+            }
+        }
+        Ok((moments, warnings))
+    }
+
+    /// Steps the system through the weather.
+    pub fn simulate(&self, weather: &Weather, options: &Options) -> Result<Year, Error> {
+        let (moments, warnings) = self.prepare(weather)?;
+        let warm_up =
+            if self.plan.is_stateless { Vec::new() } else { warm_up(&moments, self.model.simulation.warm_up) };
+        let traces = if options.detailed { world::traces(&self.model) } else { Vec::new() };
+        let run = Run {
+            system: self,
+            traces: &traces,
+            options,
+            hours: warm_up.len() + moments.len(),
+            done: AtomicUsize::new(0),
+        };
+        let record = if self.plan.is_stateless {
+            run.in_chunks(&moments)?
+        } else {
+            run.stretch(run.instances()?, &warm_up, &moments)?.0
+        };
+        let site = weather.site.clone();
+        let site = Site {
+            name: site.name,
+            latitude: site.latitude,
+            longitude: site.longitude,
+            source: site.source,
+            basis: site.basis,
+            synthetic: site.synthetic,
+        };
+        Ok(Year { site, moments, traces, record, warnings, slots: self.model.slots.len() })
+    }
+}
+
+impl Run<'_> {
+    fn instances(&self) -> Result<Vec<Instance>, Error> {
+        if let Some(spare) = self.system.spare_instances.lock().ok().and_then(|mut spare| spare.take()) {
+            return Ok(spare);
+        }
+        let components = self.system.model.components.iter();
+        components.map(|c| c.instantiate().map_err(|cause| Error::failure(format!("`{}`: {cause}", c.name)))).collect()
+    }
+
+    fn stretch(
+        &self,
+        instances: Vec<Instance>,
+        warm_up: &[Moment],
+        moments: &[Moment],
+    ) -> Result<(Record, Vec<Instance>), Error> {
+        let first = warm_up.first().unwrap_or(&moments[0]);
+        let mut world =
+            World::new(&self.system.model, &self.system.plan, instances, self.traces, first, warm_up.len())?;
+        for hours in [warm_up, moments] {
+            world.take_record(hours.len());
+            for day in hours.chunks(24) {
+                day.iter().try_for_each(|moment| world.run_hour(moment))?;
+                if let Some(progress) = self.options.progress {
+                    progress(
+                        (self.done.fetch_add(day.len(), Ordering::Relaxed) + day.len()) as f64 / self.hours as f64,
+                    );
+                }
+            }
+        }
+        Ok((world.take_record(0), world.into_instances()))
+    }
+
+    /// Every chunk starts afresh, so its result is the same on whichever thread it runs.
+    fn in_chunks(&self, moments: &[Moment]) -> Result<Record, Error> {
+        let (chunks, next) = (Vec::from_iter(moments.chunks(CHUNK)), AtomicUsize::new(0));
+        let work = || {
+            let (mut results, mut used) = (Vec::new(), None::<Vec<Instance>>);
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(chunk) = chunks.get(index) else { return results };
+                let reset = used
+                    .take()
+                    .and_then(|mut instances| instances.iter_mut().all(Instance::reset).then_some(instances));
+                let result = reset
+                    .map_or_else(|| self.instances(), Ok)
+                    .and_then(|instances| self.stretch(instances, &[], chunk));
+                if result.is_err() {
+                    next.store(chunks.len(), Ordering::Relaxed);
+                }
+                results.push((index, result.map(|(record, instances)| (record, used = Some(instances)).0)));
+            }
+        };
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if self.options.threads == 0 { cores() } else { self.options.threads }.min(chunks.len());
+        let mut results = std::thread::scope(|scope| {
+            let helpers = Vec::from_iter((1..threads).map(|_| scope.spawn(work)));
+            let mut results = work();
+            for helper in helpers {
+                results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            results
+        });
+        results.sort_by_key(|(index, _)| *index);
+        let mut records = results.into_iter().map(|(_, result)| result);
+        let first = records.next().unwrap_or_else(|| Ok(Record::default()))?;
+        records.try_fold(first, |mut record, later| {
+            record.append(&self.system.model, later?);
+            Ok(record)
+        })
+    }
+}
+
+impl Day {
+    fn is(self, date: NaiveDateTime) -> bool {
+        (date.month(), date.day()) == (self.month, self.day) && self.year.is_none_or(|year| year == date.year())
+    }
+}
+
+/// The hours to run. In a whole year of weather they may wrap round its end.
+fn period(simulation: &Simulation, weather: &Weather) -> Result<Vec<Moment>, Error> {
+    let count = weather.hours.len();
+    let outside = |key: &str| {
+        let [from, to] = [0, count.saturating_sub(1)].map(|index| weather.time(index).format("%Y-%m-%d"));
+        Error::input(format!("`{key}` under [simulation] lies outside the weather, which runs from {from} to {to}"))
+    };
+    let first = (0..count)
+        .find(|&index| simulation.start.is_none_or(|start| start.is(weather.time(index))))
+        .ok_or_else(|| outside("start"))?;
+    let available = if count == 8760 || count == 8784 { count } else { count - first };
+    let date = |offset: usize| weather.time((first + offset) % count);
+    let seconds = match (simulation.end, simulation.duration) {
+        (Some(end), _) => {
+            let last_day = (0..available).find(|&offset| end.is(date(offset))).ok_or_else(|| outside("end"))?;
+            (last_day + (last_day..available).take_while(|&offset| end.is(date(offset))).count()) as f64 * HOUR
+        }
+        (None, Some(duration)) if duration > available as f64 * HOUR + 1e-6 => return Err(outside("duration")),
+        (None, Some(duration)) => duration,
+        (None, None) => (count - first) as f64 * HOUR,
+    };
+    let moment = |offset: usize| {
+        let hour = &weather.hours[(first + offset) % count];
+        Moment {
+            weather: abi::Weather {
+                temperature: hour.temperature,
+                humidity_ratio: hour.humidity_ratio,
+                pressure: hour.pressure,
+                wind_speed: hour.wind_speed,
+                global_horizontal: hour.global_horizontal,
+                direct_normal: hour.direct_normal,
+                diffuse_horizontal: hour.diffuse_horizontal,
+                sun_zenith: hour.sun_zenith,
+                sun_azimuth: hour.sun_azimuth,
+                extraterrestrial: hour.extraterrestrial,
+                sky_temperature: hour.sky_temperature,
+                rain: hour.rain,
+            },
+            date: date(offset),
+            time: (f64::from(date(0).hour()) + offset as f64) * HOUR,
+            length: (seconds - offset as f64 * HOUR).min(HOUR),
+        }
+    };
+    Ok((0..(seconds / HOUR - 1e-9).ceil().max(1.0) as usize).map(moment).collect())
+}
+
+/// The last whole days of the period, as often as needed, set before its start.
+fn warm_up(moments: &[Moment], seconds: f64) -> Vec<Moment> {
+    let hours = (seconds / HOUR).round() as usize;
+    let cycle = if moments.len() < 24 { moments.len() } else { moments.len() / 24 * 24 };
+    let earlier = |back: usize| Moment {
+        time: moments[0].time - back as f64 * HOUR,
+        length: HOUR,
+        ..moments[(cycle - back % cycle) % cycle]
+    };
+    (1..=hours).rev().map(earlier).collect()
+}

@@ -1,0 +1,86 @@
+//! What the end-to-end tests share.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::sync::LazyLock;
+
+use dewline::{Catalog, Error, Options, Results, STANDARD_PLUGINS, Source, System};
+
+/// The standard plugins, linked in.
+pub static CATALOG: LazyLock<Catalog> = LazyLock::new(|| Catalog::linked(STANDARD_PLUGINS).unwrap());
+
+/// A path from the root of the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
+/// A path in the folder of weather files that may not be redistributed; `None`, with a notice, where that is absent.
+pub fn shared(path: &str) -> Option<PathBuf> {
+    let found = Some(repository("../shared").join(path)).filter(|path| path.exists());
+    if found.is_none() {
+        skip(&format!("../shared/{path} is absent"));
+    }
+    found
+}
+
+/// Says that a test was skipped. Writing to the stream itself gets past the test harness's capture.
+pub fn skip(reason: &str) {
+    use std::io::Write;
+    let _ = writeln!(std::io::stderr(), "skipped: {}: {reason}", std::thread::current().name().unwrap_or("a test"));
+}
+
+/// The `dewline` program, to be run in `folder`.
+pub fn command(folder: &Path) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_dewline"));
+    command.current_dir(folder).env_remove("DEWLINE_PLUGIN_PATH");
+    command
+}
+
+/// Runs the program in `folder`, and returns its exit status, standard output and standard error.
+pub fn dewline(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
+    let Output { status, stdout, stderr } = command(folder).args(arguments).output().unwrap();
+    (status.code().unwrap_or(-1), String::from_utf8(stdout).unwrap(), String::from_utf8(stderr).unwrap())
+}
+
+/// Runs a system in this process, with every hourly series.
+pub fn try_run(
+    source: &Source,
+    weather: Option<&str>,
+    sets: &[(&str, &str)],
+    catalog: &Catalog,
+) -> Result<Results, Error> {
+    let overrides = Vec::from_iter(sets.iter().map(|&(name, value)| (name.into(), value.into())));
+    let system = System::load(source, &overrides, catalog)?;
+    system.appraise(&system.simulate(&system.weather(weather)?, &Options { detailed: true, ..Options::default() })?)
+}
+
+/// Runs a bundled system or a file.
+pub fn run(system: &str, weather: Option<&str>, sets: &[(&str, &str)]) -> Results {
+    try_run(&Source::open(system).unwrap(), weather, sets, &CATALOG).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Runs the text of a system file.
+pub fn run_text(text: &str) -> Results {
+    try_run(&Source::new("test.toml", text, "."), None, &[], &CATALOG).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The number at a JSON path of the summary.
+pub fn figure(results: &Results, path: &str) -> f64 {
+    results.summary.number(path).flatten().unwrap_or_else(|| panic!("the summary has no number at {path}"))
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "found {found}, expected {expected} within {tolerance}");
+}
+
+/// Every step converged, and the audit is within its limits.
+#[track_caller]
+pub fn assert_clean(results: &Results) {
+    let (audit, site) = (&results.summary.audit, &results.summary.site.name);
+    assert_eq!(results.summary.solver.unconverged_steps, 0, "{site}");
+    assert!(
+        audit.water_residual <= 1e-4 && audit.salt_residual <= 1e-4 && audit.energy_residual <= 1e-2,
+        "{site}: {audit:?}"
+    );
+}
