@@ -10,7 +10,7 @@ and pressure that are left out are the weather's. Without a flow it gives what i
 |---|---|---|
 | air | | `temperature` or `enthalpy`; `humidity_ratio` or `relative_humidity` |
 | water | | `temperature` or `enthalpy` |
-| a brine | `salt_fraction` | `temperature` or `enthalpy` |
+| a brine | | `temperature` or `enthalpy`; `salt_fraction` |
 | a refrigerant | `enthalpy`, or `temperature` away from saturation | |
 
 `volume_flow` is taken at the stream's own state. What a source gives is not metered on a bus and costs nothing.";
@@ -44,7 +44,7 @@ impl Component for Source {
             .setting(state("temperature", "degC", -90.0, 250.0, "Its temperature."))
             .setting(state("humidity_ratio", "kg/kg", 0.0, 1.0, "Water per kg of dry air."))
             .setting(state("relative_humidity", "%", 0.0, 100.0, "In place of `humidity_ratio`."))
-            .setting(state("salt_fraction", "kg/kg", 0.0, 0.8, "Salt per kg of brine."))
+            .setting(state("salt_fraction", "kg/kg", 0.0, 0.8, "Salt per kg of brine; by default its own strength."))
             .setting(state("pressure", "Pa", 1e3, 1e7, "The pressure that it holds downstream."))
             .setting(state("enthalpy", "kJ/kg", -200.0, 3000.0, "In place of `temperature`."))
     }
@@ -65,9 +65,6 @@ impl Component for Source {
                     format!("`{name}` is for {owner}, but its `fluid` is {family}; remove it or set `fluid`").into()
                 );
             }
-        }
-        if family == Family::Brine && !setup.given("salt_fraction")? {
-            return Err("a brine needs its `salt_fraction`, such as \"30 %\"".into());
         }
         if family == Family::Refrigerant && !setup.given("enthalpy")? && !setup.given("temperature")? {
             return Err("a refrigerant needs its `enthalpy` or its `temperature`".into());
@@ -118,7 +115,7 @@ impl Source {
                     given.or(step.optional(self.humidity_ratio)).unwrap_or(step.weather().humidity_ratio);
             }
             Fluid::Water => {}
-            Fluid::Brine(_) => stream.salt_fraction = step.number(self.salt_fraction),
+            Fluid::Brine(brine) => stream.salt_fraction = step.optional(self.salt_fraction).unwrap_or(brine.strength()),
             Fluid::Refrigerant(refrigerant) => stream.enthalpy = refrigerant.enthalpy(pressure, temperature),
         }
         step.optional(self.enthalpy).map_or(stream, |enthalpy| self.fluid.with_enthalpy(&stream, enthalpy))
