@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::time::Duration;
 
 use dewline::Error;
@@ -27,6 +28,23 @@ pub fn tell(text: impl Display) {
 
 pub fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+}
+
+/// `--open` needs a report to show.
+pub fn check_open(open: bool, folder: Option<&Path>) -> Result<(), Error> {
+    if open && folder.is_none() {
+        return Err(Error::input("--json writes no report for --open to show; add --out DIR"));
+    }
+    Ok(())
+}
+
+/// Says where the results are and, if asked, shows their report. Having no browser does not fail a run.
+pub fn show_results(folder: &Path, open: bool) {
+    tell(format_args!("The results are in {}", folder.display()));
+    let report = folder.join("report.html");
+    if open && let Err(cause) = std::path::absolute(&report).and_then(open::that_detached) {
+        warn(&[format!("cannot start a browser ({cause}); open {} yourself", report.display())]);
+    }
 }
 
 pub fn has_colour() -> bool {

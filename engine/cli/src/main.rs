@@ -3,6 +3,7 @@
 mod arguments;
 mod browse;
 mod console;
+mod graph;
 mod run;
 
 use std::process::ExitCode;
@@ -28,6 +29,8 @@ enum Command {
     Run(run::Run),
     /// List every fault in a system file, without running it
     Check(run::Check),
+    /// Print a system's flowsheet as SVG or DOT
+    Graph(graph::Graph),
     /// Show the bundled systems, the components, the sites, the materials or the plugins
     List(browse::List),
     /// Show a component type's settings, passages, outputs and equations
@@ -42,6 +45,7 @@ fn dispatch(command: Command, common: &Common) -> Result<(), Error> {
     match command {
         Command::Run(run) => run.execute(common),
         Command::Check(check) => check.execute(common),
+        Command::Graph(graph) => graph.execute(common),
         Command::List(list) => list.execute(common),
         Command::Describe(describe) => describe.execute(common),
         Command::New(new) => new.execute(),

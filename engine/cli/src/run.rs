@@ -15,6 +15,9 @@ pub struct Run {
     /// Where to write the results [default: results/<system>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Show the report in a browser
+    #[arg(long)]
+    open: bool,
 }
 
 impl Run {
@@ -22,6 +25,7 @@ impl Run {
         let system = self.choice.load(&common.catalog()?)?;
         let weather = system.weather(self.choice.weather.as_deref())?;
         let folder = common.folder(self.out.as_deref(), &self.choice.stem());
+        console::check_open(self.open, folder.as_deref())?;
         if let Some(folder) = &folder {
             dewline_report::check_folder(folder, &dewline_report::FILES).map_err(Error::input)?;
         }
@@ -43,7 +47,7 @@ impl Run {
         console::warn(&results.summary.warnings);
         written.map_err(Error::failure)?;
         if let Some(folder) = folder {
-            console::tell(format_args!("The results are in {}", folder.display()));
+            console::show_results(&folder, self.open);
         }
         match results.summary.solver.unconverged_steps {
             0 => Ok(()),

@@ -7,11 +7,9 @@ use dewline_sdk::units::Unit;
 use serde_json::{Map, Value};
 
 use crate::error::brief;
-use crate::model::{AMBIENT, HOUR};
+use crate::model::{AMBIENT, HOUR, KILOWATT_HOUR};
 use crate::world::{BUS_SERIES, BusSeries};
 use crate::{Audit, Column, Energy, Error, FORMAT, Hourly, MeterTotal, Metric, Results, Summary, System, Water, Year};
-
-const KILOWATT_HOUR: f64 = 3.6e6;
 
 impl System {
     /// Puts this system's prices on a year that it, or one with the same
@@ -26,8 +24,14 @@ impl System {
             let value = Some(code.unit.express(code.code.evaluate(&totals))).filter(|value| value.is_finite());
             Metric { value, ..code.metric.clone() }
         }));
-        let project = self.accounts.project(&totals, period)?;
-        let appraisal = economics::appraise(&project, &self.operation(year, &hourly, &totals, period)?);
+        let operation = self.operation(year, &hourly, &totals, period)?;
+        let appraisal =
+            economics::appraise(&self.accounts.project(&totals, &meters, operation.periods_a_year())?, &operation);
+        if !appraisal.figures.npv.is_finite() {
+            return Err(Error::input(
+                "the cash flow is too large to count; look for a cost or price in the wrong unit",
+            ));
+        }
         let total =
             |series: BusSeries, bus| hourly.columns[series.of(bus)].values.iter().fold(0.0, |sum, value| sum + value);
         let audit = self.audit(year);
@@ -89,7 +93,8 @@ impl System {
 
     fn operation(&self, year: &Year, hourly: &Hourly, totals: &[f64], period: f64) -> Result<Operation, Error> {
         let mut values = totals.to_vec();
-        let [electricity_price, export_price, water_price, heat_price] = self.accounts.prices.each_ref().map(|code| {
+        let prices = self.accounts.prices.each_ref().map(|code| {
+            let Some(code) = code else { return Ok(economics::Hourly::default()) };
             let hours = if code.constant().is_some() { &year.moments[..1] } else { &year.moments };
             let prices = hours.iter().map(|moment| {
                 self.model.set_hour(&mut values, &moment.weather, moment.date, moment.time);
@@ -103,6 +108,7 @@ impl System {
             });
             prices.collect::<Result<Vec<_>, _>>().map(economics::Hourly::from)
         });
+        let [electricity_price, export_price, demand_charge, water_price, water_export_price, heat_price] = prices;
         let series = |series: BusSeries, bus| economics::Hourly::from(hourly.columns[series.of(bus)].values.clone());
         Ok(Operation {
             period_h: period / HOUR,
@@ -117,7 +123,7 @@ impl System {
                 unmet_kwh: series(BusSeries::Unmet, Bus::Electricity),
                 price: electricity_price?,
                 export_price: export_price?,
-                ..Default::default()
+                demand_charge: demand_charge?,
             },
             water: economics::Water {
                 produced_m3: series(BusSeries::Made, Bus::Water),
@@ -127,11 +133,11 @@ impl System {
                 exported_m3: series(BusSeries::Exported, Bus::Water),
                 unmet_m3: series(BusSeries::Unmet, Bus::Water),
                 price: water_price?,
-                ..Default::default()
+                export_price: Some(water_export_price?).filter(|prices| !prices.0.is_empty()),
             },
             heat_kwh: series(BusSeries::Used, Bus::Heat),
             heat_price: heat_price?,
-            ..Operation::default()
+            cooling_kwh: self.accounts.cooling_kwh(totals)?,
         })
     }
 

@@ -53,6 +53,7 @@ pub(crate) const OUTDOORS: StreamSlots = StreamSlots {
 };
 pub(crate) const IRRADIANCE: std::ops::Range<Slot> = 5..8;
 pub(crate) const HOUR: f64 = 3600.0;
+pub(crate) const KILOWATT_HOUR: f64 = 3.6e6;
 
 #[derive(Debug, Default)]
 pub(crate) struct Model {

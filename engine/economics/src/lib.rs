@@ -43,6 +43,9 @@ pub fn appraise(project: &Project, operation: &Operation) -> Appraisal {
     if project.years == 0 && figures.capex != 0.0 {
         warnings.push("economics: `years` is not given, so the cash flow holds the capital cost alone".into());
     }
+    for asset in project.assets.iter().filter(|asset| asset.ageing > 0.0 && asset.generated_kwh == 0.0) {
+        warnings.push(format!("economics: `{}` made no electricity, so its `ageing` changes nothing", asset.name));
+    }
     if figures.irr_all.len() > 1 {
         let rates: Vec<_> = figures.irr_all.iter().map(|rate| format!("{:.1} %", 100.0 * rate)).collect();
         warnings.push(format!(

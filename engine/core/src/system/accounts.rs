@@ -1,24 +1,28 @@
 //! `[economics]` and the components' costs, as code that waits for a run's totals.
 
-use dewline_economics::{Asset, Discount, Line, Project};
+use dewline_economics::{Asset, Line, Project};
+use dewline_sdk::declaration::{Bus, Role};
 use dewline_sdk::units::Unit;
 
 use super::compiler::{Checked, Compiler, ROOT};
 use super::scopes::Priced;
-use crate::Error;
+use super::terms::{RISE_PERCENT, SHARE_PERCENT, TERM_KEYS};
 use crate::document::{Entry, Node};
 use crate::expression::{Code, Operator, Type, Typed};
-use crate::model::HOUR;
+use crate::model::{Gather, HOUR, KILOWATT_HOUR, Trace};
+use crate::{Error, MeterTotal};
 
 /// The keys of costs that any component or subsystem may have.
-pub(super) const COMPONENT_KEYS: &[&str] = &["cost", "upkeep"];
+pub(super) const COMPONENT_KEYS: &[&str] = &["cost", "upkeep", "lifetime", "replacement_cost", "salvage", "ageing"];
 const YEAR: f64 = 8760.0 * HOUR;
 
 /// The hourly prices: their keys and units.
-pub(crate) const PRICES: [(&str, &str); 4] = [
+const PRICES: [(&str, &str); 6] = [
     ("electricity_price", "money/kWh"),
     ("export_price", "money/kWh"),
+    ("demand_charge", "money/kW"),
     ("water_price", "money/m3"),
+    ("water_export_price", "money/m3"),
     ("heat_price", "money/kWh"),
 ];
 
@@ -43,69 +47,101 @@ impl Sum {
 
 pub(crate) struct Accounts {
     terms: Project,
-    /// Each of [`PRICES`], in its unit.
-    pub prices: [Code; 4],
-    /// Each one's name, count, cost and upkeep.
-    assets: Vec<(String, f64, [Sum; 2])>,
-    /// Each one's name, cost, income and capital.
-    lines: Vec<(String, [Sum; 3])>,
+    /// Each of [`PRICES`] that is given, in its unit.
+    pub prices: [Option<Code>; 6],
+    /// The cooling delivered in the period.
+    cooling: Sum,
+    /// Each one with its count, and one unit's cost, upkeep and replacement cost.
+    assets: Vec<(Asset, f64, [Sum; 3])>,
+    /// Each one with its cost, income and capital.
+    lines: Vec<(Line, [Sum; 3])>,
 }
 
 impl Accounts {
-    pub fn project(&self, totals: &[f64], period: f64) -> Result<Project, Error> {
+    pub fn project(&self, totals: &[f64], meters: &[MeterTotal], periods_a_year: f64) -> Result<Project, Error> {
         let mut project = self.terms.clone();
-        for (name, count, sums) in &self.assets {
-            let [cost, upkeep] = sums.each_ref().map(|sum| sum.value(totals, YEAR / period));
+        let values = |sums: &[Sum; 3]| sums.each_ref().map(|sum| sum.value(totals, periods_a_year));
+        let generators =
+            Vec::from_iter(meters.iter().filter(|meter| (meter.bus, meter.role) == (Bus::Electricity, Role::Makes)));
+        for (asset, count, sums) in &self.assets {
+            let [cost, upkeep, replacement] = values(sums);
+            let is_within = |name: &str| {
+                name.strip_prefix(&asset.name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+            };
             project.assets.push(Asset {
-                name: name.clone(),
                 cost: count * cost?,
                 upkeep: count * upkeep?,
-                ..Asset::default()
+                replacement_cost: sums[2].code.is_some().then_some(count * replacement?),
+                generated_kwh: generators
+                    .iter()
+                    .filter(|meter| is_within(&meter.component))
+                    .map(|meter| meter.total)
+                    .sum(),
+                ..asset.clone()
             });
         }
-        for (name, sums) in &self.lines {
-            let [cost, income, capital] = sums.each_ref().map(|sum| sum.value(totals, YEAR / period));
-            project.lines.push(Line {
-                name: name.clone(),
-                cost: cost?,
-                income: income?,
-                capital: capital?,
-                ..Line::default()
-            });
+        for (line, sums) in &self.lines {
+            let [cost, income, capital] = values(sums);
+            project.lines.push(Line { cost: cost?, income: income?, capital: capital?, ..line.clone() });
         }
         Ok(project)
+    }
+
+    pub fn cooling_kwh(&self, totals: &[f64]) -> Result<f64, Error> {
+        Ok(self.cooling.value(totals, 1.0)? / KILOWATT_HOUR)
     }
 }
 
 impl Compiler<'_> {
     pub fn read_accounts(&mut self, document: &Node) -> Accounts {
-        let keys = [&["currency", "years", "discount_rate", "lines"][..], &PRICES.map(|(key, _)| key)].concat();
+        let keys = [TERM_KEYS, &PRICES.map(|(key, _)| key), &["cooling", "lines"]].concat();
         let table = self.section(document, "economics", &keys);
-        let years = self.whole(ROOT, &table, "years", 0.0..=200.0);
-        let terms = Project {
-            currency: self.currency.clone(),
-            years: self.note(years).flatten().unwrap_or(0.0) as u32,
-            discount: Discount::Nominal(self.key(&table, "discount_rate", "%", -50.0..=100.0).unwrap_or(0.0)),
-            ..Project::default()
-        };
+        let terms = self.read_terms(&table);
         let prices = PRICES.map(|(key, unit)| {
-            let price = self.price(&table, key, unit);
-            self.note(price).unwrap_or(Code::Constant(0.0))
+            let price = self.price(table.get(key)?, key, unit);
+            self.note(price)
         });
-        let mut accounts = Accounts { terms, prices, assets: Vec::new(), lines: Vec::new() };
+        let cooling = self.cooling(&table);
+        let cooling = self.note(cooling).unwrap_or_default();
+        let mut accounts = Accounts { terms, prices, cooling, assets: Vec::new(), lines: Vec::new() };
         for priced in self.priced.clone().into_iter().filter(|priced| !priced.keys.is_empty()) {
-            let sums = self.asset(&priced);
-            accounts.assets.extend(self.note(sums).map(|sums| (priced.name, priced.count, sums)));
+            let (asset, sums) = (self.asset(&priced), self.asset_sums(&priced));
+            accounts.assets.extend(self.note(sums).map(|sums| (asset, priced.count, sums)));
+        }
+        if let Some(lines) = table.get("lines").filter(|lines| !lines.is_table()) {
+            self.faults.push(lines.place.fault("`lines` must be a table", "write each as [economics.lines.NAME]"));
         }
         for entry in table.section("lines") {
-            let sums = self.line(entry);
-            accounts.lines.extend(self.note(sums).flatten().map(|sums| (entry.key.clone(), sums)));
+            let line = self.line(entry);
+            accounts.lines.extend(self.note(line).flatten());
         }
         accounts
     }
 
-    fn price(&mut self, table: &Node, key: &str, unit: &str) -> Checked<Code> {
-        let Some(node) = table.get(key) else { return Ok(Code::Constant(0.0)) };
+    /// Totals the cooling, and makes an hourly column of it.
+    fn cooling(&mut self, table: &Node) -> Checked<Sum> {
+        let Some(node) = table.get("cooling") else {
+            let fix = "give the cooling delivered as a power, such as cooling = \"room.load\"";
+            let fault = |price: &Node| Err(price.place.fault("`cooling_price` needs `cooling`", fix).into());
+            return table.get("cooling_price").map_or(Ok(Sum::default()), fault);
+        };
+        let power =
+            self.expression(ROOT, node)?.hourly()?.into_type(&Type::declared("W"), "`cooling`", &self.currency)?;
+        self.model.outputs.push(Trace {
+            name: "energy.cooling".into(),
+            code: power.code.clone(),
+            unit: Unit::declared("kWh").unwrap_or(Unit::ONE),
+            unit_name: "kWh".into(),
+            is_amount: true,
+        });
+        Ok(Sum {
+            name: "cooling".into(),
+            code: Some(self.gather(Gather::Total, power, None)?.code),
+            is_for_period: false,
+        })
+    }
+
+    fn price(&mut self, node: &Node, key: &str, unit: &str) -> Checked<Code> {
         let binding = self.bind(key.into(), ROOT, node, super::bindings::Rule::Free);
         let typed =
             self.resolve(binding, node.place)?.into_type(&Type::declared(unit), &format!("`{key}`"), &self.currency)?;
@@ -119,11 +155,26 @@ impl Compiler<'_> {
         Ok(Code::binary(Operator::Divide, typed.code, Code::Constant(size)))
     }
 
-    fn asset(&mut self, priced: &Priced) -> Checked<[Sum; 2]> {
+    /// What is settled of an asset before the run.
+    fn asset(&mut self, priced: &Priced) -> Asset {
+        let keys = [("lifetime", "yr", 0.01..=1000.0), ("salvage", "%", SHARE_PERCENT), ("ageing", "%", SHARE_PERCENT)];
+        let [lifetime, salvage, ageing] = keys.map(|(key, unit, range)| {
+            let Some(binding) = priced.keys.get(key).map(|&binding| &self.bindings[binding]) else { return 0.0 };
+            let (scope, node) = (binding.scope, binding.node.clone());
+            let value = self.bounded(scope, &node, key, unit, range);
+            self.note(value).unwrap_or(0.0)
+        });
+        Asset { name: priced.name.clone(), lifetime: lifetime / YEAR, salvage, ageing, ..Asset::default() }
+    }
+
+    fn asset_sums(&mut self, priced: &Priced) -> Checked<[Sum; 3]> {
         let mut read = |key: &str| {
             priced.keys.get(key).map(|&binding| self.resolve(binding, self.bindings[binding].node.place)).transpose()
         };
-        let (cost, mut upkeep) = (read("cost")?, read("upkeep")?);
+        let (cost, mut upkeep, replacement) = (read("cost")?, read("upkeep")?, read("replacement_cost")?);
+        if let Some(price) = replacement.as_ref().filter(|_| !priced.keys.contains_key("lifetime")) {
+            return Err(price.place.fault("`replacement_cost` needs a `lifetime`", "add lifetime = \"10 yr\"").into());
+        }
         // A share, or a share a year, is of the cost.
         if let (Some(cost), Some(share)) = (
             &cost,
@@ -134,11 +185,13 @@ impl Compiler<'_> {
         Ok([
             self.sum(cost, format!("{}.cost", priced.name), false)?,
             self.sum(upkeep, format!("{}.upkeep", priced.name), true)?,
+            self.sum(replacement, format!("{}.replacement_cost", priced.name), false)?,
         ])
     }
 
-    fn line(&mut self, entry: &Entry) -> Checked<Option<[Sum; 3]>> {
-        self.faults.extend(entry.node.strangers("a line", &["cost", "income", "capital", "when"]));
+    fn line(&mut self, entry: &Entry) -> Checked<Option<(Line, [Sum; 3])>> {
+        self.faults
+            .extend(entry.node.strangers("a line", &["cost", "income", "capital", "escalation", "year", "when"]));
         if !self.is_present(ROOT, &entry.node)? {
             return Ok(None);
         }
@@ -146,7 +199,10 @@ impl Compiler<'_> {
             let typed = entry.node.get(key).map(|node| self.expression(ROOT, node)).transpose()?;
             self.sum(typed, format!("{}.{key}", entry.key), key != "capital")
         });
-        Ok(Some([cost?, income?, capital?]))
+        let escalation = self.amount(&entry.node, "escalation", "%", RISE_PERCENT);
+        let line =
+            Line { name: entry.key.clone(), escalation, year: self.years(&entry.node, "year", 1), ..Line::default() };
+        Ok(Some((line, [cost?, income?, capital?])))
     }
 
     fn sum(&mut self, typed: Option<Typed>, name: String, recurs: bool) -> Checked<Sum> {

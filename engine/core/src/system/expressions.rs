@@ -149,7 +149,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn gather(&mut self, gather: Gather, value: Typed, condition: Option<Typed>) -> Checked<Typed> {
+    pub fn gather(&mut self, gather: Gather, value: Typed, condition: Option<Typed>) -> Checked<Typed> {
         let (mut value, place) = (value.clone().hourly()?, value.place);
         if value.kind == Type::Flag && !matches!(gather, Gather::First | Gather::Last) {
             value.kind = Type::PURE;
@@ -191,7 +191,18 @@ impl Compiler<'_> {
         unit: &str,
         range: RangeInclusive<f64>,
     ) -> Checked<Option<f64>> {
-        let Some(node) = table.get(key) else { return Ok(None) };
+        table.get(key).map(|node| self.bounded(scope, node, key, unit, range)).transpose()
+    }
+
+    /// As [`Self::quantity`], of the value itself.
+    pub fn bounded(
+        &mut self,
+        scope: usize,
+        node: &Node,
+        key: &str,
+        unit: &str,
+        range: RangeInclusive<f64>,
+    ) -> Checked<f64> {
         let (typed, parsed) = (self.expression(scope, node)?, Unit::declared(unit).unwrap_or(Unit::ONE));
         let value = self.settled(typed, &Type::of(parsed), &format!("`{key}`"))?;
         let range = Range {
@@ -202,7 +213,7 @@ impl Compiler<'_> {
         };
         match range.complaint(value, &self.currency) {
             Some((cause, fix)) => Err(node.place.fault(format!("`{key}` is {cause}"), fix).into()),
-            None => Ok(Some(value)),
+            None => Ok(value),
         }
     }
 

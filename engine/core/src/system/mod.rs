@@ -12,6 +12,7 @@ mod overrides;
 mod scopes;
 mod settings;
 mod site;
+mod terms;
 
 use std::fmt::Write;
 use std::hash::{DefaultHasher, Hasher};
