@@ -1,5 +1,6 @@
 //! A file's facts as it stands, its months, and what a run would make of it.
 
+use std::fmt;
 use std::path::Path;
 
 use dewline_physics::STANDARD_PRESSURE;
@@ -7,7 +8,7 @@ use serde::Serialize;
 
 use crate::atmosphere::humidity_ratio;
 use crate::complete::complete;
-use crate::monthly::{Month, months};
+use crate::monthly::{MONTHS, Month, months};
 use crate::records::{Clock, Quantity, Records, at, mean};
 use crate::{Error, Hour, Options, calendar, read};
 
@@ -115,4 +116,53 @@ fn months_as_they_stand(records: &Records, warnings: &mut Vec<String>) -> Vec<Mo
         }
     };
     months(series.start, &(0..series.hours).map(hour).collect::<Vec<_>>())
+}
+
+/// A column of the monthly table: its heading, its unit, its decimals and its figure.
+type TableColumn = (&'static str, &'static str, usize, fn(&Month) -> Option<f64>);
+
+const TABLE: [TableColumn; 9] = [
+    ("Days", "", 0, |month| Some(month.days)),
+    ("Low", "°C", 1, |month| month.mean_daily_min_c),
+    ("Mean", "°C", 1, |month| month.mean_c),
+    ("High", "°C", 1, |month| month.mean_daily_max_c),
+    ("Dew", "°C", 1, |month| month.mean_dew_point_c),
+    ("RH", "%", 0, |month| month.mean_rh_pct),
+    ("Sun/day", "kWh/m²", 2, |month| month.mean_daily_ghi_kwh_m2),
+    ("Wind", "m/s", 1, |month| month.mean_wind_m_s),
+    ("Rain", "mm", 0, |month| month.rain_mm),
+];
+
+/// The facts and the monthly table, without the warnings.
+impl fmt::Display for Info {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let figure = |value: Option<f64>, decimals| value.map_or("-".to_owned(), |value| format!("{value:.decimals$}"));
+        let kind = if self.synthetic { "a synthetic year, " } else { "" };
+        let name = self.name.as_deref().unwrap_or("Unnamed site");
+        writeln!(out, "{name}: {kind}format {}, {} rows of {} min", self.format, self.rows, self.step_min)?;
+        writeln!(out, "Basis: {}", self.basis)?;
+        let (latitude, longitude) = (figure(self.latitude, 3), figure(self.longitude, 3));
+        let clock = self.utc_offset_h.map_or("not stated".to_owned(), |hours| format!("UTC{hours:+}"));
+        writeln!(
+            out,
+            "Latitude {latitude}, longitude {longitude}, elevation {} m, clock {clock}",
+            figure(self.elevation_m, 0)
+        )?;
+        let (temperature, humidity) = (figure(self.mean_dry_bulb_c, 1), figure(self.mean_rh_pct, 0));
+        writeln!(
+            out,
+            "Mean {temperature} °C and {humidity} % RH; {} kWh/m² of sun in all\n",
+            figure(self.ghi_sum_kwh_m2, 0)
+        )?;
+        let mut line = |label: &str, cells: [String; 9]| {
+            writeln!(out, "{label:3}{}", cells.map(|cell| format!("{cell:>8}")).concat())
+        };
+        if !self.months.is_empty() {
+            line("", TABLE.map(|column| column.0.to_owned()))?;
+            line("", TABLE.map(|column| column.1.to_owned()))?;
+        }
+        self.months
+            .iter()
+            .try_for_each(|month| line(MONTHS[month.month - 1], TABLE.map(|column| figure(column.3(month), column.2))))
+    }
 }

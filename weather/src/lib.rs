@@ -24,7 +24,7 @@ use std::path::Path;
 pub use dewline_text::Error;
 pub use fetch::{FetchError, Fetched, Request, Service, cache_folder, fetch, save};
 pub use info::{Info, inspect};
-pub use monthly::{MONTHS, Month};
+pub use monthly::Month;
 pub use weather::{Hour, Options, Site, Weather};
 
 use crate::complete::Completed;

@@ -8,7 +8,8 @@ use crate::Hour;
 use crate::records::mean;
 
 /// The months' short names.
-pub const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+pub(crate) const MONTHS: [&str; 12] =
+    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 /// One calendar month, over all the years of a file. What the file lacks is `None`.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -46,33 +46,43 @@ pub struct Changes {
     /// Change a parameter, or a component's setting: --set units=6 --set "pv.tilt=20 deg"
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = name_and_value)]
     sets: Vec<(String, String)>,
+    #[command(flatten)]
+    position: Position,
+}
+
+/// Where and when a weather file is from.
+#[derive(Args)]
+pub struct Position {
     /// Degrees north, for a weather file that does not say
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, alias = "latitude")]
-    lat: Option<String>,
+    pub lat: Option<f64>,
     /// Degrees east, for a weather file that does not say
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, alias = "longitude")]
-    lon: Option<String>,
+    pub lon: Option<f64>,
     /// Metres above the sea, for a weather file that does not say
     #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
-    elevation: Option<f64>,
+    pub elevation: Option<f64>,
     /// Hours by which the weather file's clock is ahead of UTC
     #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
-    utc_offset: Option<String>,
+    pub utc_offset: Option<f64>,
     /// Minutes by which to move the sun, in place of the shift that is detected
     #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
-    sun_shift: Option<f64>,
+    pub sun_shift: Option<f64>,
 }
 
 impl Changes {
     pub fn overrides(&self) -> Vec<(String, String)> {
+        let Position { lat, lon, elevation, utc_offset, sun_shift } = self.position;
         let site = [
-            ("site.latitude", self.lat.clone()),
-            ("site.longitude", self.lon.clone()),
-            ("site.elevation", self.elevation.map(|metres| format!("{metres} m"))),
-            ("site.utc_offset", self.utc_offset.clone()),
-            ("site.sun_shift", self.sun_shift.map(|minutes| format!("{minutes} min"))),
+            ("site.latitude", lat, "deg"),
+            ("site.longitude", lon, "deg"),
+            ("site.elevation", elevation, "m"),
+            ("site.utc_offset", utc_offset, "h"),
+            ("site.sun_shift", sun_shift, "min"),
         ];
-        site.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).chain(self.sets.clone()).collect()
+        let given =
+            site.into_iter().filter_map(|(name, value, unit)| Some((name.into(), format!("{} {unit}", value?))));
+        given.chain(self.sets.clone()).collect()
     }
 }
 

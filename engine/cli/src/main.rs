@@ -5,6 +5,7 @@ mod browse;
 mod console;
 mod graph;
 mod run;
+mod weather;
 
 use std::process::ExitCode;
 
@@ -37,6 +38,9 @@ enum Command {
     Describe(browse::Describe),
     /// Copy a system, to edit it
     New(browse::New),
+    /// Inspect, convert or download weather
+    #[command(subcommand)]
+    Weather(weather::Weather),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -49,6 +53,7 @@ fn dispatch(command: Command, common: &Common) -> Result<(), Error> {
         Command::List(list) => list.execute(common),
         Command::Describe(describe) => describe.execute(common),
         Command::New(new) => new.execute(),
+        Command::Weather(weather) => weather.execute(common),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "dewline", &mut script);
