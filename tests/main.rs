@@ -4,4 +4,6 @@ mod boundary;
 mod commands;
 mod engine;
 mod faults;
+mod studies;
 mod support;
+mod validation;

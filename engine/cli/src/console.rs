@@ -76,6 +76,14 @@ impl Progress {
             self.0.set_position((share_done * Self::STEPS as f64) as u64);
         }
     }
+
+    /// For work whose end is not known.
+    pub fn count(&self, runs: usize) {
+        if self.0.elapsed() > Duration::from_millis(700) {
+            self.0.set_style(ProgressStyle::default_spinner());
+            self.0.set_message(format!("{runs} runs"));
+        }
+    }
 }
 
 impl Drop for Progress {

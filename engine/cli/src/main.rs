@@ -5,6 +5,7 @@ mod browse;
 mod console;
 mod graph;
 mod run;
+mod studies;
 mod weather;
 
 use std::process::ExitCode;
@@ -41,6 +42,17 @@ enum Command {
     /// Inspect, convert or download weather
     #[command(subcommand)]
     Weather(weather::Weather),
+    /// Hold a model against a table of published or measured figures
+    Validate(studies::Validate),
+    /// Run a system over a grid or a sample of settings, sites or years
+    Sweep(studies::Sweep),
+    /// Find the best design, or the Pareto front of two objectives
+    #[command(alias = "optimize")]
+    Optimise(studies::Optimise),
+    /// Find the P10, P50 and P90 of results, and the inputs that matter most
+    Uncertainty(studies::Sweep),
+    /// Fit settings to the table of a validation case
+    Calibrate(studies::Calibrate),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -54,6 +66,11 @@ fn dispatch(command: Command, common: &Common) -> Result<(), Error> {
         Command::Describe(describe) => describe.execute(common),
         Command::New(new) => new.execute(),
         Command::Weather(weather) => weather.execute(common),
+        Command::Validate(validate) => validate.execute(common),
+        Command::Sweep(sweep) => sweep.execute(common),
+        Command::Optimise(optimise) => optimise.execute(common),
+        Command::Uncertainty(sweep) => sweep.weigh_uncertainty(common),
+        Command::Calibrate(calibrate) => calibrate.execute(common),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "dewline", &mut script);

@@ -1,1 +1,31 @@
-//! Many runs: validate, compare, sweep, optimise and calibrate.
+//! Many runs of a system: validation, sweeps, optimisation, uncertainty and calibration.
+//!
+//! `docs/validation-cases.md` and `docs/studies.md` describe them as a user meets them.
+
+pub mod calibrate;
+mod error;
+mod hypercube;
+pub mod optimise;
+mod pool;
+mod runner;
+mod show;
+mod statistics;
+mod study;
+pub mod sweep;
+pub mod uncertainty;
+pub mod validate;
+mod variable;
+
+pub use error::Error;
+pub use runner::{Machine, Settings};
+pub use show::validation_page;
+pub use study::Study;
+pub use variable::Variable;
+
+/// Named entries as a JSON object, in their order.
+fn by_name<S: serde::Serializer>(
+    entries: &[(String, impl serde::Serialize)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(entries.iter().map(|(name, entry)| (name, entry)))
+}
