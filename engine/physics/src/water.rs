@@ -49,13 +49,16 @@ pub fn saturation_pressure_and_slope(temperature: f64) -> (f64, f64) {
     (pressure, pressure * slope)
 }
 
+/// The coefficients of the quintic in [`liquid_saturation_pressure_and_slope`], for loops that work in vector lanes.
+pub const SATURATION_ROOT: [f64; 6] =
+    [2.229_855_079, 2.024_733_943e-2, 8.681_275_927e-6, -1.597_639_821e-7, 4.843_394_328e-10, -5.656_247_314e-13];
+
 /// Saturation pressure over liquid water, supercooled below freezing, in Pa, and its slope in Pa/K.
 ///
 /// The eighth power of a quintic, for inner loops: within 0.03 % of Hyland and Wexler (1983) from −50 to 200 °C.
 #[inline]
 pub fn liquid_saturation_pressure_and_slope(temperature: f64) -> (f64, f64) {
-    const C: [f64; 6] =
-        [2.229_855_079, 2.024_733_943e-2, 8.681_275_927e-6, -1.597_639_821e-7, 4.843_394_328e-10, -5.656_247_314e-13];
+    const C: [f64; 6] = SATURATION_ROOT;
     let t = temperature.clamp(-80.0, 250.0);
     let root = C[0] + t * (C[1] + t * (C[2] + t * (C[3] + t * (C[4] + t * C[5]))));
     let root_slope = C[1] + t * (2.0 * C[2] + t * (3.0 * C[3] + t * (4.0 * C[4] + t * (5.0 * C[5]))));

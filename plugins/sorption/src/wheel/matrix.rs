@@ -3,17 +3,56 @@
 use dewline_sdk::physics::sorbent::Sorbent;
 use dewline_sdk::physics::water;
 
-use super::lanes::{Strip, WIDTH};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, i32x8};
+
+use super::{Strip, WIDTH};
 
 /// The temperatures that the tables span, °C.
 pub const TEMPERATURES: (f32, f32) = (-70.0, 210.0);
 
 /// A property with its slopes.
-#[derive(Clone, Copy, Default)]
-pub struct Sloped {
-    pub value: Strip,
-    pub per_loading: Strip,
-    pub per_kelvin: Strip,
+#[derive(Clone, Copy)]
+pub struct Sloped<S: Simd> {
+    pub value: Strip<S>,
+    pub per_loading: Strip<S>,
+    pub per_kelvin: Strip<S>,
+}
+
+/// The middles of a strip of cells.
+#[derive(Clone, Copy)]
+pub struct Middle<S: Simd> {
+    pub loading: Strip<S>,
+    pub surface_loading: Strip<S>,
+    pub temperature: Strip<S>,
+    pub humidity_ratio: Strip<S>,
+}
+
+impl<S: Simd> Middle<S> {
+    /// Cells that are all alike, and at rest.
+    pub fn uniform(simd: S, loading: f32, temperature: f32, humidity_ratio: f32) -> Self {
+        let [loading, temperature, humidity_ratio] =
+            [loading, temperature, humidity_ratio].map(|v| Strip::splat(simd, v));
+        Self { loading, surface_loading: loading, temperature, humidity_ratio }
+    }
+}
+
+/// The properties at the middles of a strip of cells.
+#[derive(Clone, Copy)]
+pub struct Properties<S: Simd> {
+    /// Over the surface, Pa.
+    pub vapour_pressure: Sloped<S>,
+    /// Enthalpy counted from vapour at 0 °C, J/kg, so that only sensible heat changes it.
+    pub energy: Sloped<S>,
+    /// One over the surface diffusivity, s/m²; zero if the solid resists nothing.
+    pub slowness: Sloped<S>,
+}
+
+impl<S: Simd> Properties<S> {
+    pub fn uniform(value: Strip<S>) -> Self {
+        let sloped = Sloped { value, per_loading: value, per_kelvin: value };
+        Self { vapour_pressure: sloped, energy: sloped, slowness: sloped }
+    }
 }
 
 /// Equal intervals of one variable.
@@ -35,15 +74,12 @@ impl Axis {
 
     /// Each value's interval, and how far into it the value lies.
     #[inline(always)]
-    fn locate(self, values: Strip) -> (Strip, Strip) {
+    fn locate<S: Simd>(self, values: Strip<S>) -> (Strip<S>, Strip<S>) {
         let position = (values - self.start) * self.per_unit;
-        let interval = ((position - 0.5).clamp(0.0, (self.intervals - 1) as f32) + WHOLE) - WHOLE;
+        let interval = position.max_precise(0.0).min((self.intervals - 1) as f32).floor();
         (interval, position - interval)
     }
 }
-
-/// Adding 2²³ rounds a number to a whole one and leaves that in its lowest bits, with no slow conversion.
-const WHOLE: f32 = 8_388_608.0;
 
 /// A function of loading and temperature, bilinear between its knots.
 struct Surface {
@@ -65,18 +101,18 @@ impl Surface {
     }
 
     #[inline(always)]
-    fn at(&self, loading: Strip, temperature: Strip) -> Sloped {
+    fn at<S: Simd>(&self, loading: Strip<S>, temperature: Strip<S>) -> Sloped<S> {
         let (column, along) = self.loading.locate(loading);
         let (line, up) = self.temperature.locate(temperature);
-        let index = line * self.loading.intervals as f32 + column + WHOLE;
-        let mut terms = [Strip::default(); 4];
-        for lane in 0..WIDTH {
-            let patch = self.patches[(index.0[lane].to_bits() - WHOLE.to_bits()) as usize];
-            for term in 0..4 {
-                terms[term].0[lane] = patch[term];
-            }
+        let indices = (line * self.loading.intervals as f32 + column).to_int::<i32x8<S>>().to_array();
+        let mut patches = [f32x4::splat(loading.simd, 0.0); WIDTH];
+        for (patch, index) in patches.iter_mut().zip(indices) {
+            *patch = f32x4::load_array_ref(loading.simd, &self.patches[index as u32 as usize]);
         }
-        let [corner, wetter, warmer, twist] = terms;
+        let [a, b, c, d, e, f, g, h] = patches;
+        let (even, odd) = a.combine(b).combine(c.combine(d)).deinterleave(e.combine(f).combine(g.combine(h)));
+        let (first, second) = even.deinterleave(odd);
+        let ((corner, wetter), (warmer, twist)) = (first.split(), second.split());
         let warmer = warmer + twist * along;
         Sloped {
             value: corner + wetter * along + warmer * up,
@@ -92,7 +128,6 @@ pub struct Matrix {
     /// The loading in saturated air.
     pub capacity: f32,
     relative_humidity: Surface,
-    saturation_pressure: Surface,
     energy: Surface,
     slowness: Option<Surface>,
 }
@@ -112,7 +147,6 @@ impl Matrix {
         Self {
             capacity,
             relative_humidity: Surface::new(loadings(512), temperatures(if warms { 112 } else { 1 }), humidity),
-            saturation_pressure: Surface::new(loadings(1), temperatures(1120), |_, t| water::saturation_pressure(t)),
             energy: Surface::new(loadings(512), temperatures(1), energy),
             slowness: diffusion.then(|| Surface::new(loadings(96), temperatures(56), slowness)),
             sorbent,
@@ -130,61 +164,76 @@ impl Matrix {
         1.25 * capacity
     }
 
-    /// The vapour pressure over the surface, Pa.
+    /// The properties at each middle.
     #[inline(always)]
-    pub fn vapour_pressure(&self, loading: Strip, temperature: Strip) -> Sloped {
-        let humidity = self.relative_humidity.at(loading, temperature);
-        let saturated = self.saturation_pressure.at(Strip::default(), temperature);
-        Sloped {
-            value: humidity.value * saturated.value,
-            per_loading: humidity.per_loading * saturated.value,
-            per_kelvin: humidity.per_kelvin * saturated.value + humidity.value * saturated.per_kelvin,
+    pub fn look_up<S: Simd>(&self, middles: &[Middle<S>], properties: &mut [Properties<S>]) {
+        for (middle, found) in middles.iter().zip(&mut *properties) {
+            let humidity = self.relative_humidity.at(middle.surface_loading, middle.temperature);
+            let (saturated, rise) = saturation_pressure(middle.temperature);
+            found.vapour_pressure = Sloped {
+                value: humidity.value * saturated,
+                per_loading: humidity.per_loading * saturated,
+                per_kelvin: humidity.per_kelvin * saturated + humidity.value * rise,
+            };
+        }
+        for (middle, found) in middles.iter().zip(&mut *properties) {
+            found.energy = self.energy.at(middle.loading, middle.temperature);
+        }
+        if let Some(slowness) = &self.slowness {
+            for (middle, found) in middles.iter().zip(properties) {
+                found.slowness = slowness.at(middle.loading, middle.temperature);
+            }
         }
     }
+}
 
-    /// Enthalpy counted from vapour at 0 °C, J/kg, so that only sensible heat changes it.
-    #[inline(always)]
-    pub fn energy(&self, loading: Strip, temperature: Strip) -> Sloped {
-        self.energy.at(loading, temperature)
+/// [`water::liquid_saturation_pressure_and_slope`] in lanes.
+#[inline(always)]
+fn saturation_pressure<S: Simd>(temperature: Strip<S>) -> (Strip<S>, Strip<S>) {
+    let [lower @ .., next, highest] = water::SATURATION_ROOT;
+    let (mut root, mut rise) =
+        (temperature * highest as f32 + next as f32, Strip::splat(temperature.simd, highest as f32));
+    for coefficient in lower.into_iter().rev() {
+        (root, rise) = (root * temperature + coefficient as f32, rise * temperature + root);
     }
-
-    /// One over the surface diffusivity, s/m².
-    #[inline(always)]
-    pub fn slowness(&self, loading: Strip, temperature: Strip) -> Sloped {
-        match &self.slowness {
-            Some(surface) => surface.at(loading, temperature),
-            None => Sloped::default(),
-        }
-    }
+    let square = root * root;
+    let seventh = square * square * (square * root);
+    (seventh * root, seventh * rise * 8.0)
 }
 
 #[cfg(test)]
 mod tests {
     use dewline_sdk::physics::material::Material;
     use dewline_sdk::physics::sorbent::BUILT_IN;
+    use fearless_simd::{Level, dispatch};
 
     use super::*;
 
+    fn worst_errors<S: Simd>(simd: S, sorbent: &Sorbent) -> [f64; 3] {
+        let (matrix, zero) = (Matrix::new(sorbent.clone(), 0.0, true), Strip::splat(simd, 0.0));
+        let (mut random, mut worst) = (fastrand::Rng::with_seed(1), [0.0_f64; 3]);
+        for _ in 0..2000 {
+            let (w, t) = (0.025 + 0.25 * random.f64(), 1.0 + 139.0 * random.f64());
+            let mut found = [Properties::uniform(zero)];
+            matrix.look_up(&[Middle::uniform(simd, w as f32, t as f32, 0.0)], &mut found);
+            let first = |found: Sloped<S>| f64::from(found.value[0]);
+            let pressure = sorbent.isotherm.at(w, t).relative_humidity * water::saturation_pressure(t);
+            let errors = [
+                first(found[0].vapour_pressure) / pressure - 1.0,
+                first(found[0].energy) + water::LATENT_HEAT * w - sorbent.enthalpy(w, t),
+                first(found[0].slowness) * sorbent.surface_diffusivity(w, t) - 1.0,
+            ];
+            worst = [0, 1, 2].map(|index| worst[index].max(errors[index].abs()));
+        }
+        worst
+    }
+
     #[test]
     fn tables_follow_every_built_in_sorbent() {
-        let mut random = fastrand::Rng::with_seed(1);
         for name in BUILT_IN {
             let sorbent = Sorbent::new(&Material::named(name)).unwrap();
-            let matrix = Matrix::new(sorbent.clone(), 0.0, true);
-            for _ in 0..2000 {
-                let (w, t) = (0.025 + 0.25 * random.f64(), 140.0 * random.f64());
-                let (loading, temperature) = (Strip::all(w as f32), Strip::all(t as f32));
-                let first = |found: Sloped| f64::from(found.value.0[0]);
-                let pressure = sorbent.isotherm.at(w, t).relative_humidity * water::saturation_pressure(t);
-                assert!(
-                    (first(matrix.vapour_pressure(loading, temperature)) / pressure - 1.0).abs() < 1e-2,
-                    "{name} {w} {t}"
-                );
-                let enthalpy = first(matrix.energy(loading, temperature)) + water::LATENT_HEAT * w;
-                assert!((enthalpy - sorbent.enthalpy(w, t)).abs() < 2.0);
-                let slowness = first(matrix.slowness(loading, temperature));
-                assert!((slowness * sorbent.surface_diffusivity(w, t) - 1.0).abs() < 0.03);
-            }
+            let [pressure, energy, slowness] = dispatch!(Level::new(), simd => worst_errors(simd, &sorbent));
+            assert!(pressure < 0.005 && energy < 2.0 && slowness < 0.03, "{name}: {pressure} {energy} {slowness}");
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The desiccant wheel.
 
 mod cell;
+mod closure;
 mod effectiveness;
 mod grid;
-mod lanes;
 mod matrix;
 mod periodic;
 mod rotor;
@@ -15,11 +15,20 @@ use std::cell::RefCell;
 use dewline_sdk::physics::air;
 use dewline_sdk::physics::sorbent::Sorbent;
 use dewline_sdk::prelude::*;
+use fearless_simd::Level;
 
 use effectiveness::Effectiveness;
 use matrix::Matrix;
-use periodic::Periodic;
+use periodic::Solver;
 use rotor::Rotor;
+
+/// How many cells along a channel are worked on together.
+const WIDTH: usize = 8;
+
+/// One number for each of those cells, in the lanes of the processor's vector instructions `S`.
+///
+/// Each lane takes the same IEEE operations in the same order, and none is fused, so any processor gives the same bits.
+type Strip<S> = fearless_simd::f32x8<S>;
 
 /// Below this Fourier number over a sector, the layer's moisture profile is no longer a parabola.
 const LEAST_FOURIER_NUMBER: f64 = 0.4;
@@ -30,7 +39,7 @@ const TYPICAL_LOADING: f64 = 0.1;
 const NOISE: f64 = 2e-3;
 
 enum Model {
-    Detailed(Box<RefCell<Periodic>>),
+    Detailed(RefCell<Box<dyn Solver>>),
     Effectiveness(Effectiveness),
 }
 
@@ -102,11 +111,11 @@ impl Component for DesiccantWheel {
         let solid_resistance = setup.flag("solid_resistance")?;
         let model = if setup.choice("model")? == "detailed" {
             let matrix = Matrix::new(sorbent.clone(), setup.number("sorption_heat_at")?, solid_resistance);
-            let periodic = Periodic::new(matrix, setup.count("refinement")?);
+            let periodic = periodic::solver(Level::new(), matrix, setup.count("refinement")?);
             setup.warm_start(periodic.no_warm_start());
             setup.noise(NOISE);
             setup.effort(6.0);
-            Model::Detailed(Box::new(RefCell::new(periodic)))
+            Model::Detailed(RefCell::new(periodic))
         } else {
             let (share, enthalpy_ratio) = (setup.number("effectiveness")?, setup.number("enthalpy_ratio")?);
             Model::Effectiveness(Effectiveness { share, enthalpy_ratio })

@@ -2,11 +2,13 @@
 
 use dewline_sdk::physics::air;
 use dewline_sdk::prelude::Stream;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 
-use super::cell::{Middle, Transfer};
+use super::cell::Transfer;
 use super::grid::{Grid, Sector};
-use super::lanes::{Strip, WIDTH};
-use super::matrix::Matrix;
+use super::matrix::{Matrix, Middle};
+use super::{Strip, WIDTH};
 
 /// Ever finer grids, as strips along the channel and steps in each sector.
 const GRIDS: [(usize, usize); 3] = [(1, 12), (2, 20), (4, 28)];
@@ -63,34 +65,43 @@ impl Side {
     }
 }
 
-/// The solver and its working memory. No result depends on what an earlier call left here.
-pub struct Periodic {
-    pub matrix: Matrix,
-    grids: [Grid; GRIDS.len()],
-    /// Room for the middles of the last stride that converged.
-    reached: Vec<Middle>,
+/// Finds periodic states. No result depends on what an earlier call left in its working memory.
+pub trait Solver: Send {
+    /// A warm start that holds nothing yet: the four values of each cell of the coarsest grid.
+    fn no_warm_start(&self) -> Vec<f64>;
+
+    /// The two outlets, starting from `warm_start` and leaving the solution there. Both sides must have flow.
+    fn outlets(&mut self, sides: &[Side; 2], circulation: f64, warm_start: &mut [f64]) -> Option<[Stream; 2]>;
 }
 
-impl Periodic {
-    /// `refinement` multiplies the cells and the steps.
-    pub fn new(matrix: Matrix, refinement: usize) -> Self {
-        let grids = GRIDS.map(|(strips, steps)| Grid::new(strips * refinement, steps * refinement));
-        Self { matrix, reached: Vec::with_capacity(grids[GRIDS.len() - 1].middles.len()), grids }
-    }
+/// A solver for these vector instructions. `refinement` multiplies the cells and the steps.
+pub fn solver(level: Level, matrix: Matrix, refinement: usize) -> Box<dyn Solver> {
+    dispatch!(level, simd => {
+        let grids = GRIDS.map(|(strips, steps)| Grid::new(simd, strips * refinement, steps * refinement));
+        let reached = Vec::with_capacity(grids[GRIDS.len() - 1].middles.len());
+        Box::new(Periodic { matrix, grids, reached }) as Box<dyn Solver>
+    })
+}
 
-    /// A warm start that holds nothing yet: the four values of each cell of the coarsest grid.
-    pub fn no_warm_start(&self) -> Vec<f64> {
+struct Periodic<S: Simd> {
+    matrix: Matrix,
+    grids: [Grid<S>; GRIDS.len()],
+    /// Room for the middles of the last stride that converged.
+    reached: Vec<Middle<S>>,
+}
+
+impl<S: Simd> Solver for Periodic<S> {
+    fn no_warm_start(&self) -> Vec<f64> {
         vec![0.0; 4 * WIDTH * self.grids[0].middles.len()]
     }
 
-    /// The two outlets, starting from `warm_start` and leaving the solution there. Both sides must have flow.
-    pub fn outlets(&mut self, sides: &[Side; 2], circulation: f64, warm_start: &mut [f64]) -> Option<[Stream; 2]> {
+    fn outlets(&mut self, sides: &[Side; 2], circulation: f64, warm_start: &mut [f64]) -> Option<[Stream; 2]> {
         let Self { matrix, grids: [coarsest, finer @ ..], reached } = self;
         let problem = Problem { matrix, sides, circulation };
         let mut warm = warm_start.iter().any(|&value| value != 0.0);
         for (middle, saved) in coarsest.middles.iter_mut().zip(warm_start.as_chunks::<WIDTH>().0.chunks(4)) {
             for (field, saved) in fields(middle).into_iter().zip(saved) {
-                field.0 = saved.map(|value| value as f32);
+                **field = std::array::from_fn(|lane| saved[lane] as f32);
             }
         }
 
@@ -119,7 +130,7 @@ impl Periodic {
 
         for (middle, saved) in coarsest.middles.iter_mut().zip(warm_start.as_chunks_mut::<WIDTH>().0.chunks_mut(4)) {
             for (field, saved) in fields(middle).into_iter().zip(saved) {
-                *saved = field.0.map(f64::from);
+                *saved = std::array::from_fn(|lane| f64::from(field[lane]));
             }
         }
 
@@ -160,21 +171,21 @@ impl Problem<'_> {
         if self.matrix.resists() { sharpness } else { 1.6 * sharpness }
     }
 
-    fn solve(&self, grid: &mut Grid, warm: bool, reached: &mut Vec<Middle>) -> Option<[[f64; 2]; 2]> {
+    fn solve<S: Simd>(&self, grid: &mut Grid<S>, warm: bool, reached: &mut Vec<Middle<S>>) -> Option<[[f64; 2]; 2]> {
         let from_warm = if warm { grid.solve(self.matrix, &self.sectors(self.sides, grid.strips)) } else { None };
         from_warm.or_else(|| self.solve_from_rest(grid, reached))
     }
 
     /// A wheel with the same air on both sides is uniform. From there the regeneration air moves to its real state in
     /// strides, which shorten where Newton's method loses its way.
-    fn solve_from_rest(&self, grid: &mut Grid, reached: &mut Vec<Middle>) -> Option<[[f64; 2]; 2]> {
+    fn solve_from_rest<S: Simd>(&self, grid: &mut Grid<S>, reached: &mut Vec<Middle<S>>) -> Option<[[f64; 2]; 2]> {
         let [process, regeneration] = self.sides.map(|side| side.air);
         let humidity = air::relative_humidity(process.temperature, process.humidity_ratio, process.pressure);
         let loading = self.matrix.sorbent.isotherm.loading(humidity.min(1.0), process.temperature);
-        let [loading, temperature, humidity_ratio] =
-            [loading, process.temperature, process.humidity_ratio].map(|value| Strip::all(value as f32));
+        let rest =
+            Middle::uniform(grid.simd, loading as f32, process.temperature as f32, process.humidity_ratio as f32);
         reached.clear();
-        reached.resize(grid.middles.len(), Middle { loading, surface_loading: loading, temperature, humidity_ratio });
+        reached.resize(grid.middles.len(), rest);
         let (mut done, mut stride) = (0.0, 1.0_f64);
         while stride >= LEAST_STRIDE {
             let share = (done + stride).min(1.0);
@@ -195,20 +206,21 @@ impl Problem<'_> {
     }
 }
 
-fn fields(middle: &mut Middle) -> [&mut Strip; 4] {
+fn fields<S: Simd>(middle: &mut Middle<S>) -> [&mut Strip<S>; 4] {
     [&mut middle.loading, &mut middle.surface_loading, &mut middle.temperature, &mut middle.humidity_ratio]
 }
 
 /// Gives each cell of one grid the middle of the nearest cell of another.
-fn resample(from: &Grid, to: &mut Grid) {
+fn resample<S: Simd>(from: &mut Grid<S>, to: &mut Grid<S>) {
     let nearest = |index: usize, own: usize, other: usize| (2 * index + 1) * other / (2 * own);
-    for (index, middle) in to.middles.iter_mut().enumerate() {
-        let step = nearest(index / to.strips, to.steps, from.steps);
-        for lane in 0..WIDTH {
-            let cell = nearest(index % to.strips * WIDTH + lane, to.strips, from.strips);
-            let mut source = from.middles[step * from.strips + cell / WIDTH];
-            for (field, source) in fields(middle).into_iter().zip(fields(&mut source)) {
-                field.0[lane] = source.0[cell % WIDTH];
+    for sector in 0..2 {
+        let cells = WIDTH * to.strips;
+        for (step, cell) in (0..to.steps).flat_map(|step| (0..cells).map(move |cell| (step, cell))) {
+            let (index, lane) = to.place(sector, step, cell);
+            let (source, source_lane) =
+                from.place(sector, nearest(step, to.steps, from.steps), nearest(cell, to.strips, from.strips));
+            for (field, source) in fields(&mut to.middles[index]).into_iter().zip(fields(&mut from.middles[source])) {
+                field[lane] = source[source_lane];
             }
         }
     }

@@ -280,3 +280,18 @@ fn a_wheel_without_a_size_is_refused() {
     let error = Rig::<DesiccantWheel>::build().set("conductance", "475 W/K").start().err().unwrap();
     assert!(error.to_string().contains("`diameter`"));
 }
+
+#[test]
+fn the_plainest_vector_instructions_give_the_same_bits_as_the_best() {
+    let mut random = Random(fastrand::Rng::with_seed(9));
+    let matrix = || Matrix::new(Sorbent::new(&Material::named("silica_gel")).unwrap(), 0.0, true);
+    let mut solvers = [Level::baseline(), Level::new()].map(|level| periodic::solver(level, matrix(), 1));
+    let mut warm_starts = solvers.each_ref().map(|solver| solver.no_warm_start());
+    for _ in 0..50 {
+        let side =
+            |air| periodic::Side { air, heat_conductance: 8e3, water_conductance: 8.0, layer_resistance: 1.6e-9 };
+        let (sides, circulation) = (random.usual_inlets().map(side), random.decades(0.01, 0.3));
+        let [plain, best] = [0, 1].map(|index| solvers[index].outlets(&sides, circulation, &mut warm_starts[index]));
+        assert_eq!(plain.unwrap(), best.unwrap());
+    }
+}
