@@ -63,7 +63,7 @@ impl System {
             metrics: metrics.iter().map(|metric| (metric.name.clone(), metric.value.into())).collect(),
             meters,
             exergy_destroyed_kwh: self.model.simulation.exergy.then(|| self.exergy(year)),
-            warnings: [year.warnings.clone(), self.warnings(year, &audit), appraisal.warnings].concat(),
+            warnings: [year.warnings.clone(), self.warnings(year, &metrics, &audit), appraisal.warnings].concat(),
             audit,
             solver: year.record.solver.clone(),
         };
@@ -192,7 +192,7 @@ impl System {
         }
     }
 
-    fn warnings(&self, year: &Year, audit: &Audit) -> Vec<String> {
+    fn warnings(&self, year: &Year, metrics: &[Metric], audit: &Audit) -> Vec<String> {
         let hours = |count: f64| if count == 1.0 { "1 hour".into() } else { format!("{count} hours") };
         let mut warnings = Vec::new();
         for (component, counts) in self.model.components.iter().zip(&year.record.warning_hours) {
@@ -208,6 +208,15 @@ impl System {
             let name = &self.model.slots[unknown.slot].name;
             warnings
                 .push(format!("{name}: the set point was out of reach ({})", hours((seconds / HOUR - 1e-6).ceil())));
+        }
+        for (code, metric) in self.metrics.iter().zip(metrics) {
+            if let (Some(text), Some(value)) = (&code.warning, metric.value.filter(|&value| value > 0.0)) {
+                let amount = match metric.unit.as_str() {
+                    "h" => hours((value - 1e-6).ceil()),
+                    unit => format!("{} {unit}", brief(value)).trim_end().into(),
+                };
+                warnings.push(format!("{}: {text} ({amount})", metric.name));
+            }
         }
         for (what, residual, worst, limit) in [
             ("water", audit.water_residual, &audit.water_worst, Audit::MASS_LIMIT),

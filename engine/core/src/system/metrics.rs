@@ -14,6 +14,8 @@ pub(crate) struct MetricCode {
     pub metric: Metric,
     pub code: Code,
     pub unit: Unit,
+    /// What to warn of if it comes out above zero.
+    pub warning: Option<String>,
 }
 
 fn value_of(entry: &Entry) -> &Node {
@@ -38,17 +40,19 @@ impl Compiler<'_> {
     }
 
     fn metric(&mut self, entry: &Entry) -> Checked<Option<MetricCode>> {
-        if !self.is_wanted(entry, "a metric", &["value", "unit", "help", "headline", "when"])? {
+        if !self.is_wanted(entry, "a metric", &["value", "unit", "help", "headline", "warning", "when"])? {
             return Ok(None);
         }
         let typed = self.resolve(self.metrics[&entry.key], value_of(entry).place)?.yearly()?;
         let (code, unit, unit_name) = self.in_unit(typed, entry)?;
         let help = entry.node.get("help").map(Node::text).transpose()?.unwrap_or_default().into();
         let headline = self.flag(ROOT, &entry.node, "headline")?.unwrap_or(false);
+        let warning = entry.node.get("warning").map(Node::text).transpose()?.map(String::from);
         Ok(Some(MetricCode {
             metric: Metric { name: entry.key.clone(), value: None, unit: unit_name, help, headline },
             code,
             unit,
+            warning,
         }))
     }
 
