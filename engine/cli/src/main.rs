@@ -4,6 +4,7 @@ mod arguments;
 mod browse;
 mod console;
 mod graph;
+mod plugin;
 mod run;
 mod studies;
 mod weather;
@@ -53,6 +54,9 @@ enum Command {
     Uncertainty(studies::Sweep),
     /// Fit settings to the table of a validation case
     Calibrate(studies::Calibrate),
+    /// Write and test plugins
+    #[command(subcommand)]
+    Plugin(plugin::Plugin),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -71,6 +75,7 @@ fn dispatch(command: Command, common: &Common) -> Result<(), Error> {
         Command::Optimise(optimise) => optimise.execute(common),
         Command::Uncertainty(sweep) => sweep.weigh_uncertainty(common),
         Command::Calibrate(calibrate) => calibrate.execute(common),
+        Command::Plugin(plugin) => plugin.execute(common),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "dewline", &mut script);

@@ -33,7 +33,7 @@ mod year;
 
 pub use dewline_weather::Weather;
 pub use error::Error;
-pub use plugins::{BuiltIn, Catalog, ComponentType, Plugin};
+pub use plugins::{BuiltIn, Catalog, ComponentType, Plugin, conformance};
 pub use results::*;
 pub use source::Source;
 pub use system::System;

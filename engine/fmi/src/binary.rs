@@ -165,14 +165,15 @@ impl Model {
             Box::new(Callbacks2 { logger: log2, allocate: calloc, free, step_finished: null(), environment: &*log });
         let token = CString::new(token).unwrap_or_default();
         let (name, token, resources) = (c"dewline".as_ptr(), token.as_ptr(), binary.resources.as_ptr());
+        // Logging is on, since some FMUs otherwise keep even their errors to themselves.
         let handle = match binary.standard {
             Standard::Fmi2 => call!(binary, "InstantiateCoSimulation", (
                 name => *const c_char, 1 => c_int, token => *const c_char, resources => *const c_char,
-                &*callbacks => *const Callbacks2, 0 => c_int, 0 => c_int
+                &*callbacks => *const Callbacks2, 0 => c_int, 1 => c_int
             ) -> Handle),
             Standard::Fmi3 => call!(binary, "InstantiateCoSimulation", (
                 name => *const c_char, token => *const c_char, resources => *const c_char,
-                false => bool, false => bool, false => bool, false => bool, null() => *const u32, 0 => usize,
+                false => bool, true => bool, false => bool, false => bool, null() => *const u32, 0 => usize,
                 &*log => *const Log, log3 as *const c_void => *const c_void, null() => *const c_void
             ) -> Handle),
         };

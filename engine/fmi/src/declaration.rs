@@ -16,6 +16,9 @@ const METERS: [(&str, &str, Bus, Role); 5] = [
     ("water_made", "kg/s", Bus::Water, Role::Makes),
 ];
 
+/// Words of the expression language.
+const KEYWORDS: [&str; 5] = ["and", "or", "not", "true", "false"];
+
 const STEP_SETTING: &str = "communication_step";
 
 /// The variable behind each item of the declaration. The communication step is one more setting, the last.
@@ -31,7 +34,8 @@ pub fn declare(file_stem: &str, fmu: &Description) -> (Declaration, Mapping) {
     let summary = if fmu.summary.is_empty() { format!("An FMI {standard} unit.") } else { fmu.summary.clone() };
     let mut declaration = Declaration::new(&identifier(file_stem), &summary).description(&describe(standard, fmu));
     let mut mapping = Mapping::default();
-    let mut taken: HashSet<String> = RESERVED_NAMES.iter().chain(&[STEP_SETTING]).map(|&name| name.into()).collect();
+    let mut taken: HashSet<String> =
+        RESERVED_NAMES.iter().chain(&KEYWORDS).chain(&[STEP_SETTING]).map(|&name| name.into()).collect();
     for variable in &fmu.variables {
         let mut name = identifier(&variable.name);
         while !taken.insert(name.clone()) {
@@ -59,7 +63,8 @@ pub fn declare(file_stem: &str, fmu: &Description) -> (Declaration, Mapping) {
     let step = Setting::number(STEP_SETTING, "s", help).range(1e-3, 3600.0).default(&format!("{usual} s"));
     let late = "its FMU cannot save and restore its state, so it is stepped once a step and its outputs are those of \
                 the step's start";
-    (declaration.setting(step).warning("stepped_once", late), mapping)
+    let declaration = declaration.setting(step);
+    (if fmu.rolls_back { declaration } else { declaration.warning("stepped_once", late) }, mapping)
 }
 
 fn describe(standard: &str, fmu: &Description) -> String {

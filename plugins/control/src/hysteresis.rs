@@ -34,8 +34,8 @@ impl<const TEMPERATURE: bool> Component for Hysteresis<TEMPERATURE> {
         declaration
             .description(DESCRIPTION)
             .setting(level(Self::INPUT, "What it watches."))
-            .setting(level("on_at", "Where it turns on."))
-            .setting(level("off_at", "Where it turns off."))
+            .setting(level("on_at", "Where it turns on.").example(format!("18 {unit}").trim()))
+            .setting(level("off_at", "Where it turns off.").example(format!("22 {unit}").trim()))
             .setting(Setting::flag("initially_on", "Its position at the start of the run.").default("false"))
             .output(Output::flag("on", "Whether it is on.").depends(Depends::Settings))
     }

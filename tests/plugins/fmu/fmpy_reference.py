@@ -8,9 +8,7 @@ import numpy as np
 HOURS = 48
 
 # Each hour's values stand at both of its ends, so that FMPy holds them rather than interpolates.
-rows = [
-    (3600.0 * mark, 0.1 * (hour % 24), hour % 24 >= 18) for hour in range(HOURS + 1) for mark in (hour, hour + 1)
-]
+rows = [(3600.0 * mark, 0.1 * (hour % 24), hour % 24 >= 18) for hour in range(HOURS + 1) for mark in (hour, hour + 1)]
 result = fmpy.simulate_fmu(
     sys.argv[1],
     validate=False,

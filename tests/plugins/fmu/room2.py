@@ -6,7 +6,7 @@ from typing import Any
 from pythonfmu import Boolean, Fmi2Causality, Fmi2Slave, Fmi2Variability, Integer, Real, String
 
 
-class Room2(Fmi2Slave):  # type: ignore[misc]
+class Room2(Fmi2Slave):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.capacity, self.label = 1000.0, "room"
@@ -25,6 +25,8 @@ class Room2(Fmi2Slave):  # type: ignore[misc]
     def do_step(self, current_time: float, step_size: float) -> bool:
         if self.label == "broken":
             raise ValueError("the room is broken")
+        if self.label == "picky" and step_size > 1000.0:
+            return False
         conductance = 50.0 if self.shut else 100.0
         settled = self.outdoors + 1e3 * self.heat / conductance
         self.temperature = settled + (self.temperature - settled) * exp(-conductance * step_size / self.capacity / 1e3)

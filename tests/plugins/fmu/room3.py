@@ -6,7 +6,7 @@ from typing import Any
 from pythonfmu3 import Boolean, Float64, Fmi3Causality, Fmi3Slave, Fmi3Variability, Int32, Unit
 
 
-class Room3(Fmi3Slave):  # type: ignore[misc]
+class Room3(Fmi3Slave):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.capacity = 1000.0

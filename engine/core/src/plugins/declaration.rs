@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use dewline_physics::material::Family;
-use dewline_sdk::declaration::{Bus, Declaration, Depends, Flow, Kind, Role, Shape};
+use dewline_sdk::declaration::{Bus, Declaration, Depends, Flow, Kind, RESERVED_NAMES, Role, Shape};
 use dewline_sdk::units::Unit;
 
 use crate::expression::is_name;
@@ -57,11 +57,7 @@ fn check(declaration: &Declaration) -> Result<(), String> {
     };
     for setting in settings {
         let name = &setting.name;
-        require(
-            !["type", "system", "when", "count", "priority", "cost"].contains(&name.as_str()),
-            name,
-            "is reserved",
-        )?;
+        require(!RESERVED_NAMES.contains(&name.as_str()), name, "is reserved")?;
         known_unit(&setting.unit)?;
         setting.columns.iter().try_for_each(|column| known_unit(&column.unit))?;
         let least = setting.at_least.or(setting.above).unwrap_or(f64::NEG_INFINITY);

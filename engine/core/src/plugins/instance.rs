@@ -246,6 +246,25 @@ impl Instance {
         (status == abi::OK && (amounts.water + amounts.salt + amounts.energy).is_finite()).then_some(amounts)
     }
 
+    /// Its committed state, if the plugin can save one.
+    pub fn save(&mut self) -> Option<Vec<u8>> {
+        let save = self.table.save?;
+        // SAFETY: the handle is live, and each call is given the room that there is.
+        unsafe {
+            let mut bytes = vec![0; save(self.handle, [].as_mut_ptr(), 0)];
+            save(self.handle, bytes.as_mut_ptr(), bytes.len());
+            Some(bytes)
+        }
+    }
+
+    /// Takes back a saved state, and tells whether that worked.
+    pub fn restore(&mut self, bytes: &[u8]) -> bool {
+        // SAFETY: the handle is live.
+        self.table
+            .restore
+            .is_some_and(|restore| unsafe { restore(self.handle, bytes.as_ptr(), bytes.len()) } == abi::OK)
+    }
+
     /// Returns it to its first state, and tells whether that worked.
     pub fn reset(&mut self) -> bool {
         // SAFETY: the handle is live.

@@ -4,6 +4,8 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, c_char};
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use abi_stable::abi_stability::abi_checking::check_layout_compatibility;
@@ -31,10 +33,14 @@ pub(super) struct Offer {
 pub(super) fn open(path: &Path, library: &str) -> Result<Offer, String> {
     // A bare file name would make the system search its own folders.
     let path = std::path::absolute(path).map_err(|error| error.to_string())?;
+    if is_cut_short(&path) == Some(true) {
+        return Err("not a whole library, for its end is missing; copy or build it again".into());
+    }
     // SAFETY: see the module's documentation.
     let opened = unsafe { Library::new(&path) }.map_err(|error| {
         let cause = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
-        format!("not a library that this machine can load ({cause})")
+        let cause = cause.replace(&format!("{}: ", path.display()), "").replace('\n', " ");
+        format!("not a library that this machine can load ({cause}); build it again, or move it out of the folder")
     })?;
     // Unloading a library is not safe, so it stays for good.
     let opened: &'static Library = Box::leak(Box::new(opened));
@@ -54,6 +60,16 @@ pub(super) fn open(path: &Path, library: &str) -> Result<Offer, String> {
         }
         read(table)
     }
+}
+
+/// Whether a 64-bit ELF file ends before its table of sections does. Loading such a file would end the process.
+fn is_cut_short(path: &Path) -> Option<bool> {
+    let (mut file, mut header) = (File::open(path).ok()?, [0; 64]);
+    file.read_exact(&mut header).ok()?;
+    let number =
+        |at: usize, size: usize| header[at..at + size].iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte));
+    let end = number(40, 8).saturating_add(number(58, 2) * number(60, 2));
+    Some(header.starts_with(b"\x7fELF\x02\x01") && file.metadata().ok()?.len() < end)
 }
 
 fn check_version(table: &PluginTable) -> Result<(), String> {

@@ -1,5 +1,6 @@
 //! Finding plugins, and the component types that they offer.
 
+pub mod conformance;
 mod declaration;
 mod instance;
 mod loader;
@@ -22,7 +23,7 @@ pub type BuiltIn = (&'static str, extern "C" fn() -> &'static PluginTable);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plugin {
-    /// Its library's name, without `lib` and `dewline_`.
+    /// Its library's name, without `lib` and `dewline_`; or its FMU's file name.
     pub name: String,
     /// Its own version.
     pub version: String,
@@ -63,7 +64,7 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    /// Loads every library in `folders` (or that is itself named there), then those in `DEWLINE_PLUGIN_PATH`, then the
+    /// Loads every library and FMU in `folders` (or that is itself named there), then those in `DEWLINE_PLUGIN_PATH`, then the
     /// `standard` plugins: from beside the executable or its `../lib/dewline`, or else as they are linked in.
     ///
     /// The first plugin found under a name is the one used.
@@ -93,6 +94,12 @@ impl Catalog {
         Ok(catalog)
     }
 
+    /// Only this library or FMU.
+    fn single(path: &Path) -> Result<Self, Error> {
+        let mut catalog = Self::default();
+        catalog.add_library(path).map(|()| catalog)
+    }
+
     /// The plugins, in the order of loading.
     pub fn plugins(&self) -> &[Plugin] {
         &self.plugins
@@ -114,12 +121,14 @@ impl Catalog {
     fn add_library(&mut self, path: &Path) -> Result<(), Error> {
         let file = path.file_stem().unwrap_or_default().to_string_lossy();
         let library = file.strip_prefix(env::consts::DLL_PREFIX).unwrap_or(&file).replace('-', "_");
-        let name = library.strip_prefix("dewline_").unwrap_or(&library);
+        let fmu = has_extension(path, "fmu").then(|| format!("{file}.fmu"));
+        let name = fmu.as_deref().unwrap_or(library.strip_prefix("dewline_").unwrap_or(&library));
         if self.has(name) {
             return Ok(());
         }
         let offer =
-            loader::open(path, &library).map_err(|cause| Error::input(format!("{}: {cause}", path.display())))?;
+            if fmu.is_some() { dewline_fmi::load(path).and_then(loader::read) } else { loader::open(path, &library) };
+        let offer = offer.map_err(|cause| Error::input(format!("{}: {cause}", path.display())))?;
         self.add(name, Some(path.canonicalize().unwrap_or_else(|_| path.into())), offer)
     }
 
@@ -159,13 +168,23 @@ fn standard_library(home: &Path, file: &str) -> Option<PathBuf> {
     [nearest, home.join("../lib/dewline").join(file)].into_iter().find(|path| path.is_file())
 }
 
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
 fn libraries_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     if folder.is_file() {
         return Ok(vec![folder.into()]);
     }
     let entries = fs::read_dir(folder)
         .map_err(|cause| Error::input(format!("cannot read the plugin folder {}: {cause}", folder.display())))?;
-    let is_library = |path: &PathBuf| path.extension() == Some(env::consts::DLL_EXTENSION.as_ref());
+    // macOS leaves a hidden `._` twin beside each file that it copies or zips.
+    let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    let is_library = |path: &PathBuf| {
+        (has_extension(path, env::consts::DLL_EXTENSION) || has_extension(path, "fmu"))
+            && !is_hidden(path)
+            && !path.is_dir()
+    };
     let mut libraries: Vec<_> = entries.flatten().map(|entry| entry.path()).filter(is_library).collect();
     libraries.sort();
     Ok(libraries)
