@@ -2,12 +2,14 @@
 
 mod boundary;
 mod commands;
+mod economics;
 mod engine;
 mod faults;
 mod fmi;
 mod general_components;
 mod plugin_authors;
 mod pv;
+mod report;
 mod studies;
 mod support;
 mod validation;

@@ -45,6 +45,8 @@ enum Command {
     Weather(weather::Weather),
     /// Hold a model against a table of published or measured figures
     Validate(studies::Validate),
+    /// Run several systems at several sites, and set each against the first
+    Compare(studies::Compare),
     /// Run a system over a grid or a sample of settings, sites or years
     Sweep(studies::Sweep),
     /// Find the best design, or the Pareto front of two objectives
@@ -71,6 +73,7 @@ fn dispatch(command: Command, common: &Common) -> Result<(), Error> {
         Command::New(new) => new.execute(),
         Command::Weather(weather) => weather.execute(common),
         Command::Validate(validate) => validate.execute(common),
+        Command::Compare(compare) => compare.execute(common),
         Command::Sweep(sweep) => sweep.execute(common),
         Command::Optimise(optimise) => optimise.execute(common),
         Command::Uncertainty(sweep) => sweep.weigh_uncertainty(common),

@@ -58,6 +58,7 @@ impl System {
                 electricity_stored_kwh: total(BusSeries::Stored, Bus::Electricity),
                 electricity_spilled_kwh: total(BusSeries::Spilled, Bus::Electricity),
                 heat_used_kwh: total(BusSeries::Used, Bus::Heat),
+                cooling_kwh: operation.cooling_kwh,
             },
             economics: appraisal.figures,
             metrics: metrics.iter().map(|metric| (metric.name.clone(), metric.value.into())).collect(),

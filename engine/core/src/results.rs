@@ -134,6 +134,8 @@ pub struct Energy {
     pub electricity_spilled_kwh: f64,
     /// Purchased heat.
     pub heat_used_kwh: f64,
+    /// The cooling delivered, as `[economics]` defines it.
+    pub cooling_kwh: f64,
 }
 
 /// What passed one meter, for all its units together.

@@ -9,6 +9,9 @@ const RAMPS = {
   other: ["#f4faf8", "#9bd6c9", "#2a9d8f", "#12403f"],
 };
 const AXIS_NAME_GAP = 26;
+const fontFamily = getComputedStyle(document.body).fontFamily;
+// ECharts measures a label in the font that its own style names.
+const LABEL = { color: FAINT, fontFamily, hideOverlap: true };
 
 const embedded = (id) => JSON.parse(document.getElementById(id).textContent);
 const element = (tag, properties = {}, ...children) => {
@@ -30,9 +33,9 @@ const nameBelow = (name) => ({ name, nameLocation: "middle", nameGap: AXIS_NAME_
 const nameAbove = (name, align = "left") => ({ name, nameGap: 12, nameTextStyle: { color: FAINT, align } });
 const valueAxis = (more) => ({
   type: "value", ...axisStyle, splitLine: { lineStyle: { color: RULE } },
-  axisLabel: { color: FAINT, hideOverlap: true, formatter: tick }, ...more,
+  axisLabel: { ...LABEL, formatter: tick }, ...more,
 });
-const categoryAxis = (data, more) => ({ type: "category", data, ...axisStyle, axisLabel: { color: FAINT, hideOverlap: true }, ...more });
+const categoryAxis = (data, more) => ({ type: "category", data, ...axisStyle, axisLabel: LABEL, ...more });
 
 // Room for the plot, and under it a legend that wraps.
 function frame(names, width, hasAxisName) {
@@ -79,14 +82,15 @@ const KINDS = {
     const signed = (value) => ({ value, itemStyle: value < 0 ? { color: spec.negative ?? PALETTE[3] } : {} });
     return (width) => {
       const layout = frame(spec.series.map((series) => series.name), width, spec.horizontal);
-      const names = { color: INK, interval: 0, width: 0.38 * width, overflow: "truncate" };
+      const names = { ...LABEL, color: INK, interval: 0, width: 0.38 * width, overflow: "truncate" };
+      const slot = (width - 70) / spec.categories.length, wrapped = { ...LABEL, interval: 0, width: slot - 6, overflow: "break" };
       const labelled = spec.horizontal && single;
       if (spec.horizontal) Object.assign(layout.grid, { top: 4, right: labelled ? 56 : 24 });
       return {
         ...layout,
         color: spec.colours ?? PALETTE,
         tooltip: { trigger: "axis", axisPointer: { type: "shadow" } },
-        xAxis: spec.horizontal ? valueAxis({ ...nameBelow(spec.yLabel), splitNumber: width < 500 ? 3 : 5 }) : categoryAxis(spec.categories),
+        xAxis: spec.horizontal ? valueAxis({ ...nameBelow(spec.yLabel), splitNumber: width < 500 ? 3 : 5 }) : categoryAxis(spec.categories, { axisLabel: slot > 60 ? wrapped : LABEL }),
         yAxis: spec.horizontal ? categoryAxis(spec.categories, { inverse: true, axisLabel: names }) : valueAxis(nameAbove(spec.yLabel)),
         series: spec.series.map((series) => ({
           ...series, stack: spec.stacked ? "all" : undefined, barMaxWidth: 36, barGap: "8%",
@@ -134,7 +138,6 @@ const KINDS = {
 
 function drawAll() {
   const specs = embedded("charts");
-  const textStyle = { fontFamily: getComputedStyle(document.body).fontFamily };
   const redraws = [...document.querySelectorAll(".chart")].map((box, index) => {
     const spec = specs[index];
     // Vectors print best, but a year of hours is too many of them.
@@ -143,7 +146,7 @@ function drawAll() {
     const draw = () => {
       const own = options(width);
       const tooltip = { confine: true, valueFormatter: readable, ...own.tooltip };
-      chart.setOption({ animation: false, color: PALETTE, textStyle, ...own, tooltip }, { replaceMerge: ["series", "yAxis"] });
+      chart.setOption({ animation: false, color: PALETTE, textStyle: { fontFamily }, ...own, tooltip }, { replaceMerge: ["series", "yAxis"] });
     };
     const options = KINDS[spec.kind](spec, chart, draw);
     chart.on("finished", () => (box.dataset.drawn = spec.kind));

@@ -43,8 +43,8 @@ KINDS.calendar = (spec, chart) => {
   return () => ({
     grid: { left: 6, right: 6, top: 6, bottom: 32, containLabel: true },
     tooltip: { formatter: ({ dataIndex }) => lines(moment(dataIndex), `${readable(values[dataIndex])} ${unit}`) },
-    xAxis: categoryAxis(hourly.days, { axisLabel: { color: FAINT, hideOverlap: true, ...dayLabel } }),
-    yAxis: categoryAxis(Array.from({ length: 24 }, (_, hour) => clock(hour)), { inverse: true, axisLabel: { color: FAINT, interval: 5 } }),
+    xAxis: categoryAxis(hourly.days, { axisLabel: { ...LABEL, ...dayLabel } }),
+    yAxis: categoryAxis(Array.from({ length: 24 }, (_, hour) => clock(hour)), { inverse: true, axisLabel: { ...LABEL, interval: 5 } }),
     visualMap: colourScale(...range(values), spec.ramp, unit),
     series: [{ type: "heatmap", data, progressive: 0, emphasis: { disabled: true } }],
   });

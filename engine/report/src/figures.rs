@@ -40,6 +40,27 @@ pub(crate) fn metric(metric: &Metric) -> Figure {
     Figure::new(&label(&metric.name), metric.value, &metric.unit).note(&metric.help)
 }
 
+/// The totals that are not zero.
+pub(crate) fn totals(results: &Results) -> Vec<Figure> {
+    let (water, energy) = (&results.summary.water, &results.summary.energy);
+    let daily =
+        |amount: f64, unit: &str| format!("{} {unit} a day", readable(amount * 24.0 / results.summary.period_h));
+    let totals = [
+        ("Cooling", energy.cooling_kwh, "kWh"),
+        ("Water made", water.produced_m3, "m3"),
+        ("Water used", water.used_m3, "m3"),
+        ("Water unmet", water.unmet_m3, "m3"),
+        ("Electricity used", energy.electricity_used_kwh, "kWh"),
+        ("Electricity made", energy.electricity_generated_kwh, "kWh"),
+        ("Electricity unmet", energy.electricity_unmet_kwh, "kWh"),
+        ("Heat bought", energy.heat_used_kwh, "kWh"),
+    ];
+    let figure = |(label, total, unit): (&str, f64, &str)| {
+        Figure::new(label, total, unit).note(&if unit == "m3" { daily(1e3 * total, "L") } else { daily(total, unit) })
+    };
+    totals.into_iter().filter(|total| total.1 > 1e-12).map(figure).collect()
+}
+
 /// What the plant costs and earns; nothing if no money moves.
 pub(crate) fn money(results: &Results) -> Vec<Figure> {
     let figures = &results.summary.economics;

@@ -23,8 +23,9 @@ pub use folder::{Content, Error, check_folder, stream_folder, write_folder};
 pub use page::{Page, Table};
 pub use reference::{describe_component, describe_material, describe_system};
 use std::path::Path;
+pub use tables::running_total;
 pub use terminal::terminal;
-pub use text::{printable, readable};
+pub use text::{label, printable, readable, typeset, with_unit};
 
 /// The files of a run, for [`check_folder`].
 pub const FILES: [&str; 6] =

@@ -135,8 +135,8 @@ impl Page {
 pub struct Table {
     title: String,
     header: Vec<String>,
-    /// Each with whether it is a sum.
-    rows: Vec<(Vec<String>, bool)>,
+    /// Each with the attributes of its element.
+    rows: Vec<(Vec<String>, &'static str)>,
     is_wide: bool,
 }
 
@@ -148,13 +148,19 @@ impl Table {
 
     /// Adds a row. [`readable`](crate::readable) makes a cell of a number.
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl Into<String>>) -> &mut Self {
-        self.rows.push((cells.into_iter().map(Into::into).collect(), false));
+        self.rows.push((cells.into_iter().map(Into::into).collect(), ""));
         self
     }
 
     /// Adds a row in bold.
     pub fn total(&mut self, cells: impl IntoIterator<Item = impl Into<String>>) -> &mut Self {
-        self.rows.push((cells.into_iter().map(Into::into).collect(), true));
+        self.rows.push((cells.into_iter().map(Into::into).collect(), " class=\"total\""));
+        self
+    }
+
+    /// Adds a heading over the rows that follow.
+    pub fn group(&mut self, heading: &str) -> &mut Self {
+        self.rows.push((vec![heading.into()], " class=\"group\""));
         self
     }
 
@@ -181,8 +187,9 @@ impl Table {
         let cells = |tag: &str, cells: &[String]| -> String {
             cells.iter().zip(&classes).map(|(cell, class)| format!("<{tag}{class}>{}</{tag}>", escape(cell))).collect()
         };
-        let row = |(row, is_sum): &(Vec<String>, bool)| {
-            format!("<tr{}>{}</tr>\n", if *is_sum { " class=\"total\"" } else { "" }, cells("td", row))
+        let row = |(row, attributes): &(Vec<String>, &str)| match &row[..] {
+            [only] => format!("<tr{attributes}><td colspan=\"{width}\">{}</td></tr>\n", escape(only)),
+            _ => format!("<tr{attributes}>{}</tr>\n", cells("td", row)),
         };
         let title = if self.title.is_empty() { String::new() } else { format!("<h3>{}</h3>", escape(&self.title)) };
         let has_header = self.header.iter().any(|cell| !cell.is_empty());

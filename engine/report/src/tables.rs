@@ -79,7 +79,8 @@ pub(crate) fn cash_flow(results: &Results) -> Vec<u8> {
     csv.into_bytes()
 }
 
-pub(crate) fn running_total(values: &[f64]) -> Vec<f64> {
+/// Each value plus all those before it.
+pub fn running_total(values: &[f64]) -> Vec<f64> {
     let add = |total: &mut f64, value: &f64| {
         *total += value;
         Some(*total)

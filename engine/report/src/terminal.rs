@@ -22,12 +22,20 @@ pub fn terminal(results: &Results, colour: bool) -> String {
     let weather = if summary.site.synthetic { " (synthetic weather)" } else { "" };
     let title = format!("{}, {}", summary.name, summary.site.name);
     let mut lines = vec![(BOLD, cut(&title, SCREEN_WIDTH - weather.len()) + weather)];
-    lines.extend(monthly_table(results));
+    let months = Months::of(results);
+    let mut columns = months.amounts(results);
+    let cash = columns.pop_if(|column| column.name.is_empty());
+    columns.truncate(MOST_COLUMNS - cash.iter().len());
+    columns.extend(cash);
+    lines.extend(monthly_table(results, &months, &columns));
     lines.push(("", String::new()));
 
     let mut metrics: Vec<_> = results.metrics.iter().collect();
     metrics.sort_by_key(|metric| !metric.headline);
     let mut key_figures = figures::money(results);
+    key_figures.extend(
+        figures::totals(results).into_iter().filter(|total| columns.iter().all(|column| column.label != total.label)),
+    );
     key_figures.extend(metrics.into_iter().map(figures::metric));
     let hidden = key_figures.split_off(key_figures.len().min(MOST_FIGURES)).len();
     lines.extend(figure_block(&key_figures));
@@ -48,15 +56,10 @@ pub fn terminal(results: &Results, colour: bool) -> String {
     lines.into_iter().map(styled).collect()
 }
 
-fn monthly_table(results: &Results) -> Lines {
-    let months = Months::of(results);
-    let mut columns = months.amounts(results);
+fn monthly_table(results: &Results, months: &Months, columns: &[Monthly]) -> Lines {
     if columns.is_empty() {
         return Vec::new();
     }
-    let cash = columns.pop_if(|column| column.name.is_empty());
-    columns.truncate(MOST_COLUMNS - cash.iter().len());
-    columns.extend(cash);
     let row = |style, head: &str, cell: &dyn Fn(&Monthly) -> String| {
         (style, columns.iter().fold(format!("{head:<6}"), |line, column| format!("{line} {:>13}", cell(column))))
     };

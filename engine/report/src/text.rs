@@ -59,18 +59,18 @@ pub(crate) fn escape(text: &str) -> String {
 }
 
 /// A name from a system file as a label: `water_per_day` gives `Water per day`.
-pub(crate) fn label(name: &str) -> String {
+pub fn label(name: &str) -> String {
     let mut letters = name.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect::<String>().replace('_', " ")
 }
 
 /// A unit as it is typeset: `W/(m2*K)` gives `W/(m²·K)`.
-pub(crate) fn typeset(unit: &str) -> String {
+pub fn typeset(unit: &str) -> String {
     unit.replace("m2", "m²").replace("m3", "m³").replace("degC", "°C").replace("degF", "°F").replace('*', "·")
 }
 
 /// A name that ends in its unit: `fan.mass_flow` in `kg/s` gives `fan.mass_flow_kg_per_s`.
-pub(crate) fn with_unit(name: &str, unit: &str) -> String {
+pub fn with_unit(name: &str, unit: &str) -> String {
     let unit = unit.replace("degC", "c").replace("degF", "f").replace('/', " per ").replace('%', "pct").to_lowercase();
     let words = unit.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
     words.fold(name.to_owned(), |name, word| format!("{name}_{word}"))

@@ -3,6 +3,7 @@
 //! `docs/validation-cases.md` and `docs/studies.md` describe them as a user meets them.
 
 pub mod calibrate;
+pub mod compare;
 mod error;
 mod hypercube;
 pub mod optimise;

@@ -1,6 +1,7 @@
 //! The commands that run a system many times.
 
 mod calibrate;
+mod compare;
 mod optimise;
 mod sweep;
 mod validate;
@@ -14,6 +15,7 @@ use dewline_studies::{Machine, Study, Variable};
 use serde::Serialize;
 
 pub use self::calibrate::Calibrate;
+pub use self::compare::Compare;
 pub use self::optimise::Optimise;
 pub use self::sweep::Sweep;
 pub use self::validate::Validate;

@@ -111,7 +111,7 @@ impl<'a> Drawing<'a> {
         let mut drawing = Self { nodes, edges, ports, widths: Vec::new(), svg: String::new() };
         let width = |(node, ports): (&Node, &[Vec<Port>; 2])| {
             let sides = ports.iter().map(|side| side.iter().map(|port| drawing.port_width(port) + PORT_GAP).sum());
-            sides.fold(text_width(node.name, 13.5).max(text_width(&node.caption(), 10.5)).max(48.0), f64::max) + 18.0
+            sides.fold(text_width(node.name, 13.5).max(text_width(&node.caption(), 10.5)).max(48.0), f64::max) + 24.0
         };
         drawing.widths = nodes.iter().zip(&drawing.ports).map(width).collect();
         drawing

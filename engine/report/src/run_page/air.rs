@@ -26,7 +26,8 @@ pub(super) fn add(page: &mut Page, results: &Results, hours: &Hours) {
             Some((component, passage)) => {
                 let name = &flowsheet.components[*component].name;
                 let ends = flowsheet.streams.iter().flat_map(|other| [&other.from, &other.to]).flatten();
-                let is_sole = ends.filter(|end| end.0 == *component).all(|end| end.1 == *passage);
+                let is_sole =
+                    passage == "common" || ends.filter(|end| end.0 == *component).all(|end| end.1 == *passage);
                 let path = if passage.is_empty() { name.clone() } else { format!("{name}.{passage}") };
                 (if is_sole { name.clone() } else { path.clone() }, format!("{path}.out"))
             }

@@ -60,7 +60,7 @@ pub(super) fn add(page: &mut Page, results: &Results, months: &Months) {
         );
         page.section("Energy").figures(&cards);
         bars(page, "Energy by month", months, &amounts, &ENERGY_BARS);
-        flows.add(page, "Where the energy comes from and goes", "kWh");
+        flows.add(page, "Where electricity and bought heat come from and go", "kWh");
     };
     let sections: [&dyn Fn(&mut Page); 2] =
         if water.produced_m3 > 0.0 { [&water_section, &energy_section] } else { [&energy_section, &water_section] };

@@ -46,24 +46,11 @@ pub(crate) fn page(results: &Results) -> Page {
     page
 }
 
-/// The system's own headlines, then whichever totals are not zero.
+/// What the plant is for, then the system's own headlines, then what else passes its buses.
 fn answer(results: &Results) -> Vec<Figure> {
-    let (water, energy) = (&results.summary.water, &results.summary.energy);
-    let daily =
-        |amount: f64, unit: &str| format!("{} {unit} a day", readable(amount * 24.0 / results.summary.period_h));
-    let cooling = results.hourly.column("energy.cooling").map_or(0.0, |column| column.values.iter().sum());
-    let totals = [
-        ("Cooling", cooling, "kWh"),
-        ("Water made", water.produced_m3, "m3"),
-        ("Water used", water.used_m3, "m3"),
-        ("Water unmet", water.unmet_m3, "m3"),
-        ("Electricity used", energy.electricity_used_kwh, "kWh"),
-        ("Electricity made", energy.electricity_generated_kwh, "kWh"),
-        ("Electricity unmet", energy.electricity_unmet_kwh, "kWh"),
-        ("Heat bought", energy.heat_used_kwh, "kWh"),
-    ];
-    let totals = totals.into_iter().filter(|total| total.1 > 0.0).map(|(label, total, unit)| {
-        Figure::new(label, total, unit).note(&if unit == "m3" { daily(1e3 * total, "L") } else { daily(total, unit) })
-    });
-    results.metrics.iter().filter(|metric| metric.headline).map(figures::metric).chain(totals).collect()
+    let mut totals = figures::totals(results);
+    let others = totals
+        .split_off(usize::from(results.summary.energy.cooling_kwh > 0.0 || results.summary.water.produced_m3 > 0.0));
+    totals.extend(results.metrics.iter().filter(|metric| metric.headline).map(figures::metric).chain(others));
+    totals
 }

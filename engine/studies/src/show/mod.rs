@@ -1,6 +1,7 @@
 //! Each study as terminal text and as a page.
 
 mod calibration;
+mod comparison;
 mod optimum;
 mod sweep;
 mod uncertainty;
