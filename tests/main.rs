@@ -1,5 +1,6 @@
 //! End-to-end tests, in one program because each would otherwise link the whole engine.
 
+mod beds;
 mod boundary;
 mod commands;
 mod economics;

@@ -27,7 +27,7 @@ pub enum Isotherm {
 
 impl Isotherm {
     /// The air in equilibrium with this loading at this temperature.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, loading: f64, temperature: f64) -> Equilibrium {
         match self {
             Self::Polynomial(polynomial) => polynomial.at(loading, temperature),
@@ -62,7 +62,7 @@ impl Polynomial {
     pub const TEMPERATURES: (f64, f64) = (0.0, 90.0);
 
     /// The air in equilibrium with this loading at this temperature.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, loading: f64, temperature: f64) -> Equilibrium {
         let w = loading.max(self.linear_below);
         let mut c = self.coefficients;

@@ -4,9 +4,10 @@
 //! inlet. A step linearises the isotherm once and takes the two stages of Alexander's (1977) L-stable second-order
 //! scheme. What the sorbent then gains is exactly what the air and the coil lose.
 
-use dewline_physics::sorbent::{Sorbent, SorptionHeat};
+use dewline_physics::sorbent::{Equilibrium, Sorbent, SorptionHeat};
 use dewline_physics::{air, water};
 use dewline_sdk::prelude::Stream;
+use multiversion::multiversion;
 
 /// A cell's numbers in the state: loading, sorbent temperature, coil temperature and the humidity ratio of its air.
 pub type Cell = [f64; 4];
@@ -71,21 +72,61 @@ pub struct Outcome {
     /// The root mean square over the cells of the changes in loading and in temperature.
     pub loading_change: f64,
     pub temperature_change: f64,
-    /// The highest relative humidity over the sorbent at the start.
-    pub wettest: f64,
 }
 
-/// A cell's equations about its state at the start of a step.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Linearised {
+/// What the sorbent's data say of a cell: the relative humidity over it, with its slopes, and the heat of sorption.
+#[derive(Clone, Copy, Default)]
+struct Surface {
+    relative_humidity: f64,
+    per_loading: f64,
+    per_kelvin: f64,
+    heat_of_sorption: f64,
+}
+
+/// A cell's equations over one stage, linear about its state at the start of the step.
+#[derive(Clone, Copy, Default)]
+struct Linearised {
     /// The humidity ratio over the sorbent, and its slopes with loading and temperature.
     surface: f64,
     per_loading: f64,
     per_kelvin: f64,
-    heat_of_sorption: f64,
-    heat_capacity: f64,
-    /// The air that comes to equilibrium with the sorbent, kg/s.
-    pub contact: f64,
+    /// The rise in loading for each unit by which the entering air is more humid than that.
+    uptake: f64,
+    /// The sorbent's warming: per unit of that excess, and per kelvin of its own start, the entering air and the coil.
+    warming: [f64; 4],
+}
+
+/// What a step does in a cell. Heat is in J per kilogram of sorbent.
+#[derive(Clone, Copy, Default)]
+struct Gain {
+    loading: f64,
+    enthalpy: f64,
+    coil_temperature: f64,
+    /// The mean humidity ratio of the cell's air at the end.
+    humidity: f64,
+}
+
+/// Room for a step's working, so that it allocates nothing.
+pub struct Scratch {
+    /// For each cell, the air that comes to equilibrium with its sorbent, kg/s. The caller fills it in.
+    pub contact: Vec<f64>,
+    /// The cells at the end of the step.
+    pub next: Vec<Cell>,
+    surfaces: Vec<Surface>,
+    linearised: Vec<Linearised>,
+    gains: Vec<Gain>,
+}
+
+impl Scratch {
+    pub fn new(cells: usize) -> Self {
+        Self {
+            contact: vec![0.0; cells],
+            next: vec![Cell::default(); cells],
+            surfaces: vec![Surface::default(); cells],
+            linearised: vec![Linearised::default(); cells],
+            gains: vec![Gain::default(); cells],
+        }
+    }
 }
 
 /// How heat moves within a cell during a stage: each line weighs what enters the cell, the sorbent and the coil.
@@ -119,120 +160,163 @@ impl HeatPaths {
 }
 
 impl Row<'_> {
-    /// Fills in all of `linearised` but the contact, and returns the highest relative humidity over the sorbent.
-    fn linearise(&self, cells: &[Cell], linearised: &mut [Linearised]) -> f64 {
-        let pressure = self.air.pressure;
-        let mut wettest = 0.0_f64;
-        for (&[loading, temperature, ..], linear) in cells.iter().zip(linearised) {
-            let surface = self.sorbent.isotherm.at(loading, temperature);
-            let (saturation, saturation_slope) = water::liquid_saturation_pressure_and_slope(temperature);
-            let vapour = surface.relative_humidity * saturation;
-            let capped = vapour > MOST_VAPOUR * pressure;
-            let per_dry = 1.0 / (pressure - if capped { MOST_VAPOUR * pressure } else { vapour });
-            let per_vapour = air::MOLAR_MASS_RATIO * per_dry * if capped { 1.0 } else { pressure * per_dry };
-            let warming = surface.per_kelvin * saturation + surface.relative_humidity * saturation_slope;
-            linear.surface = air::MOLAR_MASS_RATIO * vapour * per_dry;
-            linear.per_loading = per_vapour * surface.per_loading * saturation;
-            linear.per_kelvin = per_vapour * warming.max(0.0);
-            linear.heat_of_sorption = self.sorbent.heat_of_sorption(loading, temperature);
-            linear.heat_capacity = self.sorbent.heat_capacity(loading);
-            wettest = wettest.max(surface.relative_humidity);
-        }
-        wettest
+    /// Works out the scratch's `next` from `cells`, `duration` later.
+    pub fn step(&self, cells: &[Cell], duration: f64, scratch: &mut Scratch) -> Outcome {
+        let paths = HeatPaths::new(self, IMPLICIT * duration);
+        let Scratch { contact, next, surfaces, linearised, gains } = scratch;
+        // Only the march has to go cell after cell; the rest stands in loops of its own, which run in vector lanes.
+        find_surfaces(self.sorbent, cells, surfaces);
+        linearise(self, &paths, IMPLICIT * duration, cells, surfaces, contact, linearised);
+        let march =
+            if self.coil_conductance > 0.0 || self.water.mass_flow > 0.0 { march::<true> } else { march::<false> };
+        let outcome = march(self, &paths, duration, cells, linearised, gains);
+        settle(self.sorbent, cells, gains, next);
+        outcome
     }
+}
 
-    /// Works out `next` from `cells`, `duration` later. The caller has set each cell's contact in `linearised`.
-    pub fn step(&self, cells: &[Cell], linearised: &mut [Linearised], duration: f64, next: &mut [Cell]) -> Outcome {
-        let wettest = self.linearise(cells, linearised);
-        let stage = IMPLICIT * duration;
-        let paths = HeatPaths::new(self, stage);
-        let (per_mass, air_flow) = (1.0 / self.sorbent_mass, self.air.mass_flow);
-        // The loading that a stage gains from drying the air by one.
-        let air_passed = air_flow * stage * per_mass;
-        let per_air_passed = if air_passed > 0.0 { 1.0 / air_passed } else { 0.0 };
-        let surface = self.surface_conductance * stage * per_mass;
-        let [of_air, of_sorbent, of_coil] = paths.leaving_air;
-        let air_per_step = air_flow * duration * per_mass;
-        let water_heat = self.water.mass_flow * water::HEAT_CAPACITY * duration * per_mass;
-        let coil_capacity = self.coil_capacity * per_mass;
-        let heat_per_kelvin = match self.sorbent.heat {
-            SorptionHeat::Uniform { per_kelvin, .. } => per_kelvin,
-            _ => 0.0,
-        };
+#[multiversion(targets("x86_64+avx2"))]
+fn find_surfaces(sorbent: &Sorbent, cells: &[Cell], surfaces: &mut [Surface]) {
+    for (&[loading, temperature, ..], surface) in cells.iter().zip(surfaces) {
+        let Equilibrium { relative_humidity, per_loading, per_kelvin } = sorbent.isotherm.at(loading, temperature);
+        let heat_of_sorption = sorbent.heat_of_sorption(loading, temperature);
+        *surface = Surface { relative_humidity, per_loading, per_kelvin, heat_of_sorption };
+    }
+}
 
-        let inlet = Fluids {
-            humidity: self.air.humidity_ratio,
-            temperature: self.air.temperature,
-            water_temperature: self.water.temperature,
-        };
-        let (mut first, mut last, mut mean) = (inlet, inlet, inlet);
-        let (mut unpaid_heat, mut loading_change, mut temperature_change) = (0.0, 0.0, 0.0);
-        for ((&[loading, temperature, coil, humidity], linear), next) in cells.iter().zip(&*linearised).zip(next) {
-            // The heat that a stage gives the sorbent per kelvin of entering air and of coil. The paths are those of
-            // air at the mean humidity; the heat that this cell's air carries beyond that goes to the sorbent.
-            let beyond = air_passed * water::VAPOUR_HEAT_CAPACITY * (humidity - self.mean_humidity);
-            let from_air = surface * paths.mean_air[0] + beyond * (1.0 - of_air);
-            let from_coil = surface * paths.mean_air[2] - beyond * of_coil;
-            let cooling = from_air + from_coil * (1.0 - paths.coil[1]);
-            let contact = linear.contact * stage * per_mass;
-            let contact = contact / (1.0 + contact * linear.per_loading);
-            let release = linear.heat_of_sorption * contact;
-            let per_capacity = 1.0 / (linear.heat_capacity + cooling + release * linear.per_kelvin);
-            // Takes the fluids across the cell. `start` and the result are changes in loading, sorbent and coil.
-            let solve = |fluids: &mut Fluids, start: [f64; 3]| {
-                let drive = fluids.humidity - (linear.surface + linear.per_loading * start[0]);
-                let air = fluids.temperature - temperature;
-                let coil_alone = paths.coil[0] * air
-                    + paths.coil[2] * (coil + start[2] - temperature)
+#[multiversion(targets("x86_64+avx2"))]
+fn linearise(
+    row: &Row,
+    paths: &HeatPaths,
+    stage: f64,
+    cells: &[Cell],
+    surfaces: &[Surface],
+    contacts: &[f64],
+    linearised: &mut [Linearised],
+) {
+    let (pressure, per_mass) = (row.air.pressure, stage / row.sorbent_mass);
+    let (sorbent, conductance) = (row.sorbent, row.surface_conductance * per_mass);
+    for (((&[loading, temperature, _, humidity], surface), contact), linear) in
+        cells.iter().zip(surfaces).zip(contacts).zip(linearised)
+    {
+        let (saturation, saturation_slope) = water::liquid_saturation_pressure_and_slope(temperature);
+        let vapour = surface.relative_humidity * saturation;
+        let capped = vapour > MOST_VAPOUR * pressure;
+        let per_dry = 1.0 / (pressure - if capped { MOST_VAPOUR * pressure } else { vapour });
+        let per_vapour = air::MOLAR_MASS_RATIO * per_dry * if capped { 1.0 } else { pressure * per_dry };
+        let per_loading = per_vapour * surface.per_loading * saturation;
+        let per_kelvin =
+            per_vapour * (surface.per_kelvin * saturation + surface.relative_humidity * saturation_slope).max(0.0);
+        let uptake = contact * per_mass / (1.0 + contact * per_mass * per_loading);
+
+        // The paths are those of air at the mean humidity; what this cell's air carries beyond that goes to the sorbent.
+        let beyond = row.air.mass_flow * per_mass * water::VAPOUR_HEAT_CAPACITY * (humidity - row.mean_humidity);
+        let from_coil = conductance * paths.mean_air[2] - beyond * paths.leaving_air[2];
+        let from_air = conductance * paths.mean_air[0] + beyond * (1.0 - paths.leaving_air[0]);
+        let (capacity, release) = (sorbent.heat_capacity(loading), surface.heat_of_sorption * uptake);
+        let per_heat = 1.0 / (capacity + from_air + from_coil * (1.0 - paths.coil[1]) + release * per_kelvin);
+        let warming = [
+            release * per_heat,
+            capacity * per_heat,
+            (from_air + from_coil * paths.coil[0]) * per_heat,
+            from_coil * per_heat,
+        ];
+        *linear =
+            Linearised { surface: air::MOLAR_MASS_RATIO * vapour * per_dry, per_loading, per_kelvin, uptake, warming };
+    }
+}
+
+/// Takes both stages from the inlet to the outlet. Without a coil, a third of the work is left out.
+#[multiversion(targets("x86_64+avx2"))]
+fn march<const HAS_COIL: bool>(
+    row: &Row,
+    paths: &HeatPaths,
+    duration: f64,
+    cells: &[Cell],
+    linearised: &[Linearised],
+    gains: &mut [Gain],
+) -> Outcome {
+    let air_passed = row.air.mass_flow * duration / row.sorbent_mass;
+    let drying = if air_passed > 0.0 { 1.0 / (IMPLICIT * air_passed) } else { 0.0 };
+    let water_capacity = row.water.mass_flow * water::HEAT_CAPACITY * duration / row.sorbent_mass;
+    let coil_capacity = row.coil_capacity / row.sorbent_mass;
+    let sensible_capacity = match row.sorbent.heat {
+        SorptionHeat::Uniform { per_kelvin, .. } => water::HEAT_CAPACITY + per_kelvin,
+        _ => water::HEAT_CAPACITY,
+    };
+    let [of_air, of_sorbent, of_coil] = paths.leaving_air;
+    let (of_air, of_sorbent) = (of_air + of_coil * paths.coil[0], of_sorbent + of_coil * paths.coil[1]);
+
+    let inlet = Fluids {
+        humidity: row.air.humidity_ratio,
+        temperature: row.air.temperature,
+        water_temperature: row.water.temperature,
+    };
+    let (mut first, mut last, mut mean) = (inlet, inlet, inlet);
+    let (mut unpaid_heat, mut loading_change, mut temperature_change) = (0.0, 0.0, 0.0);
+    for ((&[_, temperature, coil, humidity], linear), gain) in cells.iter().zip(linearised).zip(gains) {
+        // Takes the fluids across the cell. `start` and the result are changes in loading, sorbent and coil, and the
+        // other temperatures count from the sorbent's.
+        let cross = |fluids: &mut Fluids, start: [f64; 3]| {
+            let excess = fluids.humidity - (linear.surface + linear.per_loading * start[0]);
+            let air = fluids.temperature - temperature;
+            let [per_excess, per_start, per_air, per_coil] = linear.warming;
+            let mut warming = per_start * start[1] + per_air * air + per_excess * excess;
+            let (mut leaving, mut coil_change) = (temperature + of_air * air, 0.0);
+            if HAS_COIL {
+                let coil_alone = paths.coil[2] * (coil - temperature + start[2])
                     + paths.coil[3] * (fluids.water_temperature - temperature);
-                let heat = linear.heat_capacity * start[1] + from_air * air + from_coil * coil_alone;
-                let warming = (heat + release * drive) * per_capacity;
-                let uptake = contact * (drive - linear.per_kelvin * warming);
-                let coil_above = coil_alone + paths.coil[1] * warming;
-                *fluids = Fluids {
-                    humidity: fluids.humidity - uptake * per_air_passed,
-                    temperature: temperature + of_air * air + of_coil * coil_above + of_sorbent * warming,
-                    water_temperature: temperature + coil_above,
-                };
-                [start[0] + uptake, warming, fluids.water_temperature - coil]
-            };
-            let entering_humidity = last.humidity;
-            let early = solve(&mut first, [0.0; 3]);
-            let [_, warming, coil_change] = solve(&mut last, early.map(|change| CARRIED * change));
+                warming += per_coil * coil_alone;
+                leaving += of_coil * coil_alone;
+                fluids.water_temperature = temperature + paths.coil[0] * air + coil_alone + paths.coil[1] * warming;
+                coil_change = fluids.water_temperature - coil;
+            }
+            let uptake = linear.uptake * (excess - linear.per_kelvin * warming);
+            fluids.humidity -= uptake * drying;
+            fluids.temperature = leaving + of_sorbent * warming;
+            [start[0] + uptake, warming, coil_change]
+        };
+        let (entering, entering_last) = (mean, last.humidity);
+        let early = cross(&mut first, [0.0; 3]);
+        let [_, warming, coil_change] = cross(&mut last, early.map(|change| CARRIED * change));
+        mean = first.towards(last, IMPLICIT);
+        mean.humidity = mean.humidity.max(0.0);
 
-            let entering = mean;
-            mean = first.towards(last, IMPLICIT);
-            mean.humidity = mean.humidity.max(0.0);
-            let uptake = (entering.humidity - mean.humidity) * air_per_step;
-            let air_cooling = air_per_step * (entering.temperature - mean.temperature);
-            let heat = air::heat_capacity(humidity) * air_cooling
-                + water_heat * (entering.water_temperature - mean.water_temperature)
-                - coil_capacity * coil_change;
-            let sensible = (water::HEAT_CAPACITY + heat_per_kelvin) * (temperature + 0.5 * warming) * uptake;
-            let enthalpy = self.sorbent.enthalpy(loading, temperature) + heat + water::LATENT_HEAT * uptake + sensible;
-            let new_loading = loading + uptake;
-            let new_temperature =
-                (enthalpy + self.sorbent.heat_of_wetting(new_loading)) / self.sorbent.heat_capacity(new_loading);
-            *next = [
-                new_loading,
-                new_temperature,
-                coil + coil_change,
-                (0.5 * (entering_humidity + last.humidity)).max(0.0),
-            ];
-            unpaid_heat += sensible + water::VAPOUR_HEAT_CAPACITY * humidity * air_cooling;
-            loading_change += uptake * uptake;
-            temperature_change += warming * warming;
-        }
-        let count = cells.len() as f64;
-        let vapour_heat =
-            |fluids: Fluids| air_flow * water::VAPOUR_HEAT_CAPACITY * fluids.humidity * fluids.temperature;
-        Outcome {
-            mean,
-            last,
-            defect: unpaid_heat * self.sorbent_mass / duration + vapour_heat(mean) - vapour_heat(inlet),
-            loading_change: (loading_change / count).sqrt(),
-            temperature_change: (temperature_change / count).sqrt(),
-            wettest,
-        }
+        let uptake = air_passed * (entering.humidity - mean.humidity);
+        let air_cooling = air_passed * (entering.temperature - mean.temperature);
+        let from_coil = if HAS_COIL {
+            water_capacity * (entering.water_temperature - mean.water_temperature) - coil_capacity * coil_change
+        } else {
+            0.0
+        };
+        let sensible = sensible_capacity * (temperature + 0.5 * warming) * uptake;
+        *gain = Gain {
+            loading: uptake,
+            enthalpy: air::heat_capacity(humidity) * air_cooling + from_coil + water::LATENT_HEAT * uptake + sensible,
+            coil_temperature: coil_change,
+            humidity: 0.5 * (entering_last + last.humidity),
+        };
+        unpaid_heat += sensible + water::VAPOUR_HEAT_CAPACITY * humidity * air_cooling;
+        loading_change += uptake * uptake;
+        temperature_change += warming * warming;
+    }
+    let vapour_heat = |air: Fluids| row.air.mass_flow * water::VAPOUR_HEAT_CAPACITY * air.humidity * air.temperature;
+    Outcome {
+        mean,
+        last,
+        defect: unpaid_heat * row.sorbent_mass / duration + vapour_heat(mean) - vapour_heat(inlet),
+        loading_change: (loading_change / cells.len() as f64).sqrt(),
+        temperature_change: (temperature_change / cells.len() as f64).sqrt(),
+    }
+}
+
+/// Finds each cell's new temperature from its enthalpy, which mends what the linear equations missed.
+#[multiversion(targets("x86_64+avx2"))]
+fn settle(sorbent: &Sorbent, cells: &[Cell], gains: &[Gain], next: &mut [Cell]) {
+    for ((&[loading, temperature, coil, _], gain), next) in cells.iter().zip(gains).zip(next) {
+        let enthalpy = sorbent.enthalpy(loading, temperature) + gain.enthalpy;
+        let loading = loading + gain.loading;
+        let temperature = (enthalpy + sorbent.heat_of_wetting(loading)) / sorbent.heat_capacity(loading);
+        *next = [loading, temperature, coil + gain.coil_temperature, gain.humidity.max(0.0)];
     }
 }

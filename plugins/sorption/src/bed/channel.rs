@@ -4,7 +4,7 @@ use dewline_physics::air;
 use dewline_physics::sorbent::Sorbent;
 use dewline_sdk::prelude::*;
 
-use super::cells::{Cell, Linearised, TEMPERATURE};
+use super::cells::{Cell, TEMPERATURE};
 use super::{Bed, Coil, METHOD, Packing};
 
 /// Fully developed laminar flow in a sine duct, as polynomials in its height over its width.
@@ -46,11 +46,10 @@ struct Channels {
 }
 
 impl Packing for Channels {
-    fn transfer(&self, _: &Sorbent, air: &Stream, mean: &Cell, cells: &[Cell], out: &mut [Linearised]) -> f64 {
+    fn transfer(&self, _: &Sorbent, air: &Stream, mean: &Cell, cells: &[Cell], contact: &mut [f64]) -> f64 {
         let conductance = self.nusselt * air::conductivity(mean[TEMPERATURE]) / self.diameter * self.wall_area;
         let transfer_units = conductance / (air::DRY_HEAT_CAPACITY * air.mass_flow * cells.len() as f64);
-        let contact = air.mass_flow * (1.0 - (-transfer_units).exp());
-        out.iter_mut().for_each(|linear| linear.contact = contact);
+        contact.fill(air.mass_flow * (1.0 - (-transfer_units).exp()));
         conductance
     }
 

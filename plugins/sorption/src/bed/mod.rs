@@ -9,13 +9,13 @@ mod tests;
 
 use std::cell::RefCell;
 
-use cells::{COIL, Cell, LOADING, Linearised, TEMPERATURE};
+use cells::{COIL, Cell, LOADING, Scratch, TEMPERATURE};
 pub use channel::ChannelBed;
 use dewline_physics::sorbent::Sorbent;
 use dewline_physics::water;
 use dewline_sdk::prelude::*;
 pub use packed::PackedBed;
-use stepper::{Pace, Scratch};
+use stepper::Pace;
 
 /// Air this much warmer than outdoors is taken to regenerate the bed, K.
 const HEATED_ABOVE: f64 = 10.0;
@@ -25,7 +25,7 @@ const FLOODED: f64 = 1.1;
 /// How the air meets the sorbent.
 trait Packing {
     /// Sets each cell's contact, and returns the whole bed's conductance between air and sorbent, W/K.
-    fn transfer(&self, sorbent: &Sorbent, air: &Stream, mean: &Cell, cells: &[Cell], out: &mut [Linearised]) -> f64;
+    fn transfer(&self, sorbent: &Sorbent, air: &Stream, mean: &Cell, cells: &[Cell], contact: &mut [f64]) -> f64;
 
     /// The friction of the air, Pa. Its state is the mean of inlet and outlet.
     fn pressure_drop(&self, air: &Stream) -> f64;
@@ -101,6 +101,10 @@ fn mean(cells: &[Cell]) -> Cell {
     sum.map(|sum| sum / cells.len() as f64)
 }
 
+fn is_flooded(sorbent: &Sorbent, loading: f64, temperature: f64) -> bool {
+    sorbent.isotherm.at(loading, temperature).relative_humidity > FLOODED
+}
+
 impl<P: Packing> Bed<P> {
     fn new(setup: &mut Setup, packing: P, sorbent: Sorbent, sorbent_mass: f64, coil_capacity: f64) -> Result<Self> {
         let temperature = setup.number("initial_temperature")?;
@@ -108,7 +112,7 @@ impl<P: Packing> Bed<P> {
             Some(loading) => loading,
             None => sorbent.isotherm.loading(setup.number("initial_relative_humidity")?, temperature),
         };
-        if sorbent.isotherm.at(initial_loading, temperature).relative_humidity > FLOODED {
+        if is_flooded(&sorbent, initial_loading, temperature) {
             let most = sorbent.isotherm.loading(1.0, temperature);
             return Err(
                 format!("`initial_loading` is more than the sorbent can hold; give at most {most:.3} kg/kg").into()
@@ -154,6 +158,8 @@ impl<P: Packing> Bed<P> {
         header.copy_from_slice(&pace.to_state());
         let (coldest, hottest) = self.sorbent.temperatures;
         let out_of_range = cells.iter().any(|cell| !(coldest..=hottest).contains(&cell[TEMPERATURE]));
+        let wettest =
+            cells.iter().fold(cells[0], |most, cell| if cell[LOADING] > most[LOADING] { *cell } else { most });
         let mean = mean(cells);
 
         if air.mass_flow > 0.0 {
@@ -167,7 +173,7 @@ impl<P: Packing> Bed<P> {
         step.set(self.loading, mean[LOADING]);
         step.set(self.temperature, mean[TEMPERATURE]);
         step.warn_if(out_of_range && air.mass_flow > 0.0, self.out_of_range);
-        step.warn_if(outcome.wettest > FLOODED, self.flooded);
+        step.warn_if(is_flooded(&self.sorbent, wettest[LOADING], wettest[TEMPERATURE]), self.flooded);
         Ok(outcome.mean.water_temperature)
     }
 

@@ -4,10 +4,10 @@ use dewline_physics::sorbent::Sorbent;
 use dewline_physics::{ZERO_CELSIUS, air, water};
 use dewline_sdk::prelude::*;
 
-use super::cells::{Cell, HUMIDITY, LOADING, Linearised, TEMPERATURE};
+use super::cells::{Cell, HUMIDITY, LOADING, TEMPERATURE};
 use super::{Bed, Coil, METHOD, Packing};
 
-const PRANDTL: f64 = 0.7055;
+const PRANDTL_CUBE_ROOT: f64 = 0.8902;
 /// Keeps the ratio of adsorbed water to vapour finite in dry air.
 const LEAST_HUMIDITY: f64 = 1e-4;
 
@@ -54,7 +54,7 @@ impl Beads {
 }
 
 impl Packing for Beads {
-    fn transfer(&self, sorbent: &Sorbent, air: &Stream, mean: &Cell, cells: &[Cell], out: &mut [Linearised]) -> f64 {
+    fn transfer(&self, sorbent: &Sorbent, air: &Stream, mean: &Cell, cells: &[Cell], contact: &mut [f64]) -> f64 {
         let (temperature, kelvin) = (mean[TEMPERATURE], mean[TEMPERATURE] + ZERO_CELSIUS);
         let solid_volume = (1.0 - self.porosity) * self.length * self.face_area;
         let surface = 6.0 * solid_volume / self.diameter;
@@ -67,15 +67,15 @@ impl Packing for Beads {
         let on_walls = (1.0 - self.bead_porosity) / self.bead_porosity * sorbent.density;
         let bead_shape = 60.0 * solid_volume * self.bead_porosity / (self.diameter * self.diameter * self.tortuosity);
         let per_cell_flow = 1.0 / (air.mass_flow * cells.len() as f64);
-        for (cell, linear) in cells.iter().zip(out) {
+        for (cell, contact) in cells.iter().zip(contact) {
             let (loading, humidity) = (cell[LOADING].max(0.0), cell[HUMIDITY].max(LEAST_HUMIDITY));
             // The beads' conductance times the humidity ratio, which spares a division.
             let along_walls = on_walls * loading * sorbent.surface_diffusivity(loading, cell[TEMPERATURE]);
             let beads = bead_shape * (in_pores * humidity + along_walls);
             let conductance = film * beads / (film * humidity + beads);
-            linear.contact = air.mass_flow * (1.0 - (-conductance * per_cell_flow).exp());
+            *contact = air.mass_flow * (1.0 - (-conductance * per_cell_flow).exp());
         }
-        air::conductivity(temperature) / self.diameter * (2.0 + convection * PRANDTL.cbrt()) * surface
+        air::conductivity(temperature) / self.diameter * (2.0 + convection * PRANDTL_CUBE_ROOT) * surface
     }
 
     fn pressure_drop(&self, air: &Stream) -> f64 {

@@ -5,12 +5,14 @@
 use dewline_physics::{air, water};
 use dewline_sdk::prelude::Stream;
 
-use super::cells::{Cell, Fluids, HUMIDITY, LOADING, Linearised, Outcome, Row};
+use super::cells::{Cell, Fluids, HUMIDITY, LOADING, Outcome, Row};
 use super::{Bed, Coil, Packing, mean};
 
 /// The changes that one of the bed's own steps aims at, as root mean squares over the cells.
-const LOADING_CHANGE: f64 = 0.012;
+const LOADING_CHANGE: f64 = 0.024;
 const TEMPERATURE_CHANGE: f64 = 3.0;
+/// Temperatures may move this much further while only the outlet's mean matters.
+const UNRESOLVED_SLACK: f64 = 3.0;
 /// A step that changes this many times more is taken again, shorter.
 const MOST_OVERSHOOT: f64 = 2.0;
 const MOST_RETRIES: usize = 6;
@@ -49,18 +51,6 @@ impl Pace {
     }
 }
 
-/// Room for a step's working, so that it allocates nothing. It carries nothing from one call to the next.
-pub struct Scratch {
-    linearised: Vec<Linearised>,
-    next: Vec<Cell>,
-}
-
-impl Scratch {
-    pub fn new(cells: usize) -> Self {
-        Self { linearised: vec![Linearised::default(); cells], next: vec![Cell::default(); cells] }
-    }
-}
-
 impl<P: Packing> Bed<P> {
     /// The pace at which to go on: the last step's, unless the flows have been switched.
     pub(super) fn pace(&self, state: &[f64], air: &Stream, coil: Coil, resolved: bool) -> Pace {
@@ -94,7 +84,7 @@ impl<P: Packing> Bed<P> {
             whole.mean.water_temperature = coil.water.temperature;
             return (whole, pace);
         }
-        let Scratch { linearised, next } = &mut *self.scratch.borrow_mut();
+        let scratch = &mut *self.scratch.borrow_mut();
         let share = 1.0 / cells.len() as f64;
         let mut elapsed = 0.0;
         while elapsed < duration * (1.0 - 1e-12) {
@@ -102,7 +92,8 @@ impl<P: Packing> Bed<P> {
             let row = Row {
                 sorbent: &self.sorbent,
                 sorbent_mass: share * self.sorbent_mass,
-                surface_conductance: share * self.packing.transfer(&self.sorbent, air, &mean, cells, linearised),
+                surface_conductance: share
+                    * self.packing.transfer(&self.sorbent, air, &mean, cells, &mut scratch.contact),
                 coil_conductance: share * coil.conductance,
                 coil_capacity: share * self.coil_capacity,
                 air: *air,
@@ -110,23 +101,23 @@ impl<P: Packing> Bed<P> {
                 water: coil.water,
             };
             let mut length = pace.inner.min(duration - elapsed);
-            let mut outcome = row.step(cells, linearised, length, next);
+            let mut outcome = row.step(cells, length, scratch);
             for _ in 0..MOST_RETRIES {
-                let excess = change(&outcome, mean[LOADING]) / MOST_OVERSHOOT;
+                let excess = change(&outcome, mean[LOADING], pace.resolved) / MOST_OVERSHOOT;
                 if excess <= 1.0 || length <= SHORTEST_INNER {
                     break;
                 }
                 length = (length / (excess * excess).min(100.0)).max(SHORTEST_INNER);
-                outcome = row.step(cells, linearised, length, next);
+                outcome = row.step(cells, length, scratch);
             }
-            cells.copy_from_slice(next);
+            cells.copy_from_slice(&scratch.next);
             elapsed += length;
-            pace.inner =
-                (length / change(&outcome, mean[LOADING])).min(MOST_GROWTH * pace.inner).clamp(SHORTEST_INNER, LONGEST);
+            pace.inner = (length / change(&outcome, mean[LOADING], pace.resolved))
+                .min(MOST_GROWTH * pace.inner)
+                .clamp(SHORTEST_INNER, LONGEST);
             whole = Outcome {
                 mean: mix(whole.mean, outcome.mean, length / elapsed),
                 defect: whole.defect + outcome.defect * length / duration,
-                wettest: whole.wettest.max(outcome.wettest),
                 ..outcome
             };
         }
@@ -136,11 +127,11 @@ impl<P: Packing> Bed<P> {
 }
 
 /// How much a step changed the cells, over what it aims at.
-fn change(outcome: &Outcome, loading: f64) -> f64 {
+fn change(outcome: &Outcome, loading: f64, resolved: bool) -> f64 {
     // In a nearly dry sorbent a little water alters both the isotherm's slope and the diffusivity a great deal.
-    let wetness = (loading.max(0.0) + 0.002) / (loading.max(0.0) + 0.05);
+    let wetness = (loading.max(0.0) + 0.002) / (loading.max(0.0) + 0.1);
     let loading = outcome.loading_change / (LOADING_CHANGE * wetness);
-    let temperature = outcome.temperature_change / TEMPERATURE_CHANGE;
+    let temperature = outcome.temperature_change / (TEMPERATURE_CHANGE * if resolved { 1.0 } else { UNRESOLVED_SLACK });
     (loading * loading + temperature * temperature).sqrt()
 }
 
