@@ -72,6 +72,13 @@ fn an_inequality_leaves_its_first_bound_only_as_far_as_it_must() {
 }
 
 #[test]
+fn a_set_point_that_nothing_reads_is_not_solved() {
+    let unread = "parameters.needed = { between = ['0 W', '1 kW'], until = 'heater.out.temperature >= 200 degC' }";
+    let results = run_text(&constant(&(recovery(0.8, "'if(false, needed, 100 W)'") + unread)));
+    assert!(results.summary.warnings.iter().all(|warning| !warning.contains("out of reach")));
+}
+
+#[test]
 fn a_set_point_finds_a_maximum() {
     // rise * (1 kW - power) is a parabola in the power, with its peak at half a kilowatt.
     let search = "{ between = ['100 W', '2 kW'], maximise = '(heater.out.temperature - 20 degC) * (1 kW - heater.heat)' }";

@@ -117,6 +117,22 @@ impl Model {
         }
     }
 
+    /// Forgets the set points that nothing reads, such as one in a branch of `if` that is never taken.
+    pub fn drop_unread_set_points<'a>(&mut self, prices: impl Iterator<Item = &'a Code>) {
+        let mut read = Vec::from_iter(self.components.iter().flat_map(|part| &part.inputs).map(|input| input.slot));
+        prices.for_each(|code| code.reads(&mut read));
+        let goals = self.unknowns.iter().flat_map(|own| own.bounds.iter().chain([&own.measure, &own.target]));
+        goals
+            .chain(self.formulas.iter().map(|formula| &formula.code))
+            .chain(self.delays.iter().flat_map(|delay| [&delay.code, &delay.initial]))
+            .chain(self.accumulators.iter().flat_map(|sum| [&sum.code, &sum.condition]))
+            .chain(self.outputs.iter().map(|output| &output.code))
+            .for_each(|code| code.reads(&mut read));
+        read.sort_unstable();
+        let is_read = |slot| read.binary_search(&slot).is_ok();
+        self.unknowns.retain(|own| own.met.is_none_or(|met| is_read(met) || is_read(own.slot)));
+    }
+
     /// The values before the first step.
     pub fn initial_values(&self) -> Vec<f64> {
         self.slots.iter().map(|slot| slot.initial).collect()

@@ -128,6 +128,7 @@ impl<'a> Compiler<'a> {
             return None;
         }
         let instances = instances?;
+        self.model.drop_unread_set_points(accounts.prices.iter().flatten());
         let plan = self.note(Plan::new(&self.model, &instances))?;
         let plugins = self.model.components.iter().map(|component| &component.kind.plugin);
         self.inputs.plugins = Vec::from_iter(BTreeSet::from_iter(plugins.map(|p| (p.name.clone(), p.version.clone()))));
