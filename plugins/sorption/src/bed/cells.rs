@@ -65,8 +65,6 @@ impl Fluids {
 pub struct Outcome {
     /// The outlets, averaged over the step.
     pub mean: Fluids,
-    /// The outlets at its end.
-    pub last: Fluids,
     /// The sensible heat of the water taken up, which the published equations give the sorbent for nothing, W.
     pub defect: f64,
     /// The root mean square over the cells of the changes in loading and in temperature.
@@ -303,7 +301,6 @@ fn march<const HAS_COIL: bool>(
     let vapour_heat = |air: Fluids| row.air.mass_flow * water::VAPOUR_HEAT_CAPACITY * air.humidity * air.temperature;
     Outcome {
         mean,
-        last,
         defect: unpaid_heat * row.sorbent_mass / duration + vapour_heat(mean) - vapour_heat(inlet),
         loading_change: (loading_change / cells.len() as f64).sqrt(),
         temperature_change: (temperature_change / cells.len() as f64).sqrt(),

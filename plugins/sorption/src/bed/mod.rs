@@ -143,11 +143,8 @@ impl<P: Packing> Bed<P> {
     fn evaluate(&self, step: &mut Step, coil: Coil) -> Result<f64> {
         let (air, duration, outdoors) = (step.inlet(self.air), step.duration(), step.weather().temperature);
         let heated = coil.water.mass_flow > 0.0 || air.temperature > outdoors + HEATED_ABOVE;
-        let resolved = heated && air.mass_flow > 0.0;
-        let pace = self.pace(step.state(), &air, coil, resolved);
-        if resolved {
-            step.limit_step(pace.outer)?;
-        }
+        let pace = self.pace(step.state(), &air, coil, heated && air.mass_flow > 0.0);
+        step.limit_step(pace.system_step())?;
         if step.flag(self.replace) {
             self.replace_charge(step);
         }

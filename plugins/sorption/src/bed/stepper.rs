@@ -16,38 +16,42 @@ const UNRESOLVED_SLACK: f64 = 3.0;
 /// A step that changes this many times more is taken again, shorter.
 const MOST_OVERSHOOT: f64 = 2.0;
 const MOST_RETRIES: usize = 6;
-/// The changes of the outlets that a step of the system aims at, while the bed is heated.
-const OUTLET_TEMPERATURE_CHANGE: f64 = 10.0;
-const OUTLET_HUMIDITY_CHANGE: f64 = 0.25;
 const MOST_GROWTH: f64 = 3.0;
-/// After a switch, the first steps are these shares of the time that the bed takes to warm through.
-const FIRST_INNER: f64 = 0.05;
-const FIRST_OUTER: f64 = 0.1;
+/// After a switch, the first step is this share of the time that the bed takes to warm through.
+const FIRST_STEP: f64 = 0.04;
+/// While the bed is heated, a step of the system spans at most this many of its own. A front then moves only a short
+/// way in each, and a condenser downstream sees it break through.
+const STEPS_PER_SYSTEM_STEP: f64 = 4.0;
 /// s.
-const SHORTEST_INNER: f64 = 1e-3;
-const SHORTEST_OUTER: f64 = 5.0;
+const SHORTEST: f64 = 1e-3;
+const SHORTEST_SYSTEM_STEP: f64 = 5.0;
 const LONGEST: f64 = 3600.0;
 
-/// The step lengths that the last step suggests, and the duty for which they hold.
+/// The length that the last step suggests for the next, and the duty for which it holds.
 #[derive(Clone, Copy, Default)]
 pub struct Pace {
-    inner: f64,
-    pub outer: f64,
+    length: f64,
     /// The heat that the flows can bring per kelvin, W/K.
     drive: f64,
+    /// The outlet's course matters to what lies downstream, and not only its mean.
     resolved: bool,
 }
 
 impl Pace {
     /// How many numbers of the state it takes.
-    pub const SIZE: usize = 4;
+    pub const SIZE: usize = 3;
 
     pub fn to_state(self) -> [f64; Self::SIZE] {
-        [self.inner, self.outer, self.drive, f64::from(self.resolved)]
+        [self.length, self.drive, f64::from(self.resolved)]
     }
 
     fn from_state(state: &[f64]) -> Self {
-        Self { inner: state[0], outer: state[1], drive: state[2], resolved: state[3] != 0.0 }
+        Self { length: state[0], drive: state[1], resolved: state[2] != 0.0 }
+    }
+
+    /// The longest step that the system may take.
+    pub fn system_step(self) -> f64 {
+        if self.resolved { (STEPS_PER_SYSTEM_STEP * self.length).max(SHORTEST_SYSTEM_STEP) } else { f64::INFINITY }
     }
 }
 
@@ -57,17 +61,11 @@ impl<P: Packing> Bed<P> {
         let last = Pace::from_state(state);
         let drive =
             air.mass_flow * air::DRY_HEAT_CAPACITY + coil.conductance.min(coil.water.mass_flow * water::HEAT_CAPACITY);
-        if last.inner > 0.0 && resolved == last.resolved && drive <= 2.0 * last.drive {
+        if last.length > 0.0 && resolved == last.resolved && drive <= 2.0 * last.drive {
             return Pace { drive, ..last };
         }
         let capacity = self.sorbent_mass * self.sorbent.heat_capacity(0.1) + self.coil_capacity;
-        let warm_through = capacity / drive;
-        Pace {
-            inner: (FIRST_INNER * warm_through).clamp(SHORTEST_INNER, LONGEST),
-            outer: (FIRST_OUTER * warm_through).clamp(SHORTEST_OUTER, LONGEST),
-            drive,
-            resolved,
-        }
+        Pace { length: (FIRST_STEP * capacity / drive).clamp(SHORTEST, LONGEST), drive, resolved }
     }
 
     /// Takes the cells through `duration`. The outcome's outlets and defect are means over all of it.
@@ -100,28 +98,27 @@ impl<P: Packing> Bed<P> {
                 mean_humidity: mean[HUMIDITY],
                 water: coil.water,
             };
-            let mut length = pace.inner.min(duration - elapsed);
+            let mut length = pace.length.min(duration - elapsed);
             let mut outcome = row.step(cells, length, scratch);
             for _ in 0..MOST_RETRIES {
                 let excess = change(&outcome, mean[LOADING], pace.resolved) / MOST_OVERSHOOT;
-                if excess <= 1.0 || length <= SHORTEST_INNER {
+                if excess <= 1.0 || length <= SHORTEST {
                     break;
                 }
-                length = (length / (excess * excess).min(100.0)).max(SHORTEST_INNER);
+                length = (length / (excess * excess).min(100.0)).max(SHORTEST);
                 outcome = row.step(cells, length, scratch);
             }
             cells.copy_from_slice(&scratch.next);
             elapsed += length;
-            pace.inner = (length / change(&outcome, mean[LOADING], pace.resolved))
-                .min(MOST_GROWTH * pace.inner)
-                .clamp(SHORTEST_INNER, LONGEST);
+            pace.length = (length / change(&outcome, mean[LOADING], pace.resolved))
+                .min(MOST_GROWTH * pace.length)
+                .clamp(SHORTEST, LONGEST);
             whole = Outcome {
                 mean: mix(whole.mean, outcome.mean, length / elapsed),
                 defect: whole.defect + outcome.defect * length / duration,
                 ..outcome
             };
         }
-        pace.outer = (duration / outlet_change(&whole)).min(MOST_GROWTH * pace.outer).clamp(SHORTEST_OUTER, LONGEST);
         (whole, pace)
     }
 }
@@ -133,13 +130,6 @@ fn change(outcome: &Outcome, loading: f64, resolved: bool) -> f64 {
     let loading = outcome.loading_change / (LOADING_CHANGE * wetness);
     let temperature = outcome.temperature_change / (TEMPERATURE_CHANGE * if resolved { 1.0 } else { UNRESOLVED_SLACK });
     (loading * loading + temperature * temperature).sqrt()
-}
-
-/// How much the outlets changed within a step of the system, over what it aims at.
-fn outlet_change(Outcome { mean, last, .. }: &Outcome) -> f64 {
-    let humidity = (last.humidity - mean.humidity) / (OUTLET_HUMIDITY_CHANGE * mean.humidity.max(0.005));
-    let temperature = (last.temperature - mean.temperature) / OUTLET_TEMPERATURE_CHANGE;
-    2.0 * (humidity * humidity + temperature * temperature).sqrt()
 }
 
 /// The outlets with a `share` of later ones, keeping the air's enthalpy.
