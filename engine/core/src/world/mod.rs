@@ -22,6 +22,7 @@ use crate::plugins::Instance;
 use crate::{Error, error::brief};
 
 const SHORTEST_STEP: f64 = 1e-3;
+const SHORTEST_STEP_TO_EVENT: f64 = 1e-6;
 const MOST_STEPS_AN_HOUR: usize = 20_000;
 /// How often a step that does not converge is halved.
 const MOST_HALVINGS: usize = 4;
@@ -151,7 +152,8 @@ impl<'a> World<'a> {
                     // A limit that moves with the step's length is approached, not chased.
                     let margin = if refusals > 3 { 0.9 } else { 1.0 };
                     (longest, horizon) = (longest.min(limit * margin), horizon.min(event * margin));
-                    if longest.min(horizon) < SHORTEST_STEP {
+                    // The last step may by chance have ended just short of an event.
+                    if longest < SHORTEST_STEP || horizon < SHORTEST_STEP_TO_EVENT {
                         let name = &self.plant.model.components[component].name;
                         return Err(format!(
                             "`{name}` asks for a step of {} s, below the least of 1 ms; make it larger or its flows smaller",
