@@ -14,3 +14,4 @@ mod report;
 mod studies;
 mod support;
 mod validation;
+mod weather;

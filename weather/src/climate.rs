@@ -30,6 +30,7 @@ pub(crate) struct Climate {
     pub mean_daily_max_c: Vec<f64>,
     pub mean_daily_min_c: Vec<f64>,
     pub mean_dew_point_c: Option<Vec<f64>>,
+    pub mean_night_dew_point_c: Option<Vec<f64>>,
     pub mean_rh_pct: Option<Vec<f64>>,
     pub mean_daily_ghi_kwh_m2: Vec<f64>,
     pub mean_wind_m_s: Option<Vec<f64>>,
@@ -51,9 +52,11 @@ impl Climate {
         if text.len() > MOST_BYTES {
             return Err(Error::new(format!("a climate file is limited to {} kB", MOST_BYTES / 1000)));
         }
+        // Text pasted from a web page brings no-break spaces, which TOML refuses.
+        let text = &text.replace('\u{a0}', " ");
         let climate: Self = toml::from_str(text).map_err(|error| {
             let message = explained(error.message());
-            match error.span().filter(|span| span.end > 0 && !message.starts_with("missing")) {
+            match error.span().filter(|span| span.end > 0 && !message.starts_with("missing field")) {
                 Some(span) => {
                     let line = text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1;
                     Error::new(format!("line {line} of the climate: {message}"))
@@ -65,11 +68,12 @@ impl Climate {
         Ok(climate)
     }
 
-    fn lists(&self) -> [List<'_>; 7] {
+    fn lists(&self) -> [List<'_>; 8] {
         [
             ("mean_daily_max_c", Some(&self.mean_daily_max_c), -70.0..=52.0, 1),
             ("mean_daily_min_c", Some(&self.mean_daily_min_c), -75.0..=42.0, 1),
             ("mean_dew_point_c", self.mean_dew_point_c.as_ref(), -75.0..=32.0, 1),
+            ("mean_night_dew_point_c", self.mean_night_dew_point_c.as_ref(), -75.0..=32.0, 1),
             ("mean_rh_pct", self.mean_rh_pct.as_ref(), 2.0..=99.0, 0),
             ("mean_daily_ghi_kwh_m2", Some(&self.mean_daily_ghi_kwh_m2), 0.0..=12.0, 2),
             ("mean_wind_m_s", self.mean_wind_m_s.as_ref(), 0.0..=20.0, 1),
@@ -133,6 +137,7 @@ impl Climate {
             mean_daily_max_c: needed(|month| month.mean_daily_max_c, "temperature")?,
             mean_daily_min_c: needed(|month| month.mean_daily_min_c, "temperature")?,
             mean_dew_point_c: Some(needed(|month| month.mean_dew_point_c, "humidity")?),
+            mean_night_dew_point_c: list(|month| month.mean_night_dew_point_c),
             mean_daily_ghi_kwh_m2: needed(|month| month.mean_daily_ghi_kwh_m2, "irradiance")?,
             mean_wind_m_s: list(|month| month.mean_wind_m_s),
             rain_mm: list(|month| month.rain_mm),

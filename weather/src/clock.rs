@@ -68,19 +68,18 @@ impl Sun {
         across.atan2(along) * 1440.0 / TAU
     }
 
-    /// The shift in minutes that would centre the clearest days on noon, and how many days there are in all.
-    fn shift_by_symmetry(&mut self, series: &Series) -> Option<(f64, usize)> {
-        let light = series.columns.get(Quantity::Global).or(series.columns.get(Quantity::DirectNormal))?;
+    /// For each run of 30 days, the shifts in minutes that would centre its clearest on noon; and the count of days.
+    fn shifts_by_month(&mut self, series: &Series) -> (Vec<Vec<f64>>, usize) {
+        let light = series.columns.get(Quantity::Global).or(series.columns.get(Quantity::DirectNormal));
         let sum = |day: &[f64]| day.iter().filter(|value| !value.is_nan()).sum::<f64>();
-        let days = light.values.chunks_exact(24).enumerate().map(|(index, day)| (sum(day), index, day));
-        let mut days: Vec<_> = days.filter(|(sum, ..)| *sum > 300.0).collect();
-        let mut shifts = Vec::new();
-        for month in days.chunks_mut(30) {
+        let days = light.into_iter().flat_map(|light| light.values.chunks_exact(24).enumerate());
+        let mut days: Vec<_> = days.map(|(index, day)| (sum(day), index, day)).filter(|day| day.0 > 300.0).collect();
+        let shifts = |month: &mut [(f64, usize, &[f64])]| {
             month.sort_by(|one, other| other.0.total_cmp(&one.0));
             let clearest = month.iter().take((month.len() / 4).max(3));
-            shifts.extend(clearest.map(|(_, index, day)| -self.centre(24 * index, day)));
-        }
-        Some((median(shifts)?, days.len()))
+            clearest.map(|(_, index, day)| -self.centre(24 * index, day)).collect()
+        };
+        (days.chunks_mut(30).map(shifts).collect(), days.len())
     }
 
     /// How far global irradiance is from beam plus diffuse, as a root mean square over the mean global.
@@ -109,7 +108,7 @@ impl Sun {
 
     /// Hours by which the stamps seem to be off, from the sunlight or else from the warmth of the afternoon.
     fn hours_off(&mut self, series: &Series) -> Option<f64> {
-        let by_light = self.shift_by_symmetry(series).map(|(shift, _)| shift);
+        let by_light = median(self.shifts_by_month(series).0.concat());
         Some(by_light.or_else(|| Some(150.0 - self.warmest(series)?))?.abs() / 60.0)
     }
 }
@@ -158,8 +157,9 @@ pub(crate) fn offsets(
 }
 
 /// The minutes by which the sun must be moved to fit the file's irradiance; 0 unless the evidence is clear.
-pub(crate) fn sun_shift(sun: &Sun, series: &Series) -> Result<f64, Error> {
-    let Some((by_symmetry, days)) = sun.clone().shift_by_symmetry(series) else { return Ok(0.0) };
+pub(crate) fn sun_shift(sun: &Sun, series: &Series, warnings: &mut Vec<String>) -> Result<f64, Error> {
+    let (months, days) = sun.clone().shifts_by_month(series);
+    let Some(by_symmetry) = median(months.concat()) else { return Ok(0.0) };
     // Cloud that favours morning or afternoon moves the centre, the more so over few days.
     let doubt = 12.0 + 90.0 / (days as f64).sqrt();
     if by_symmetry.abs() > LARGEST_SHIFT + doubt {
@@ -170,11 +170,20 @@ pub(crate) fn sun_shift(sun: &Sun, series: &Series) -> Result<f64, Error> {
             if by_symmetry > 0.0 { "before" } else { "after" }
         )));
     }
+    let mut months: Vec<f64> = months.into_iter().filter_map(median).collect();
+    months.sort_by(f64::total_cmp);
+    let spread = to_five(months[months.len() - 1 - months.len() / 4] - months[months.len() / 4]);
+    if months.len() >= 8 && spread >= 50.0 {
+        warnings.push(format!(
+            "The sunlight comes {spread:.0} minutes later in some months than in others, which no one shift of the sun \
+             mends. If the stamps follow summer time, save them in standard time or with their offsets."
+        ));
+    }
     if by_symmetry.abs() < 8.0 {
         return Ok(0.0);
     }
     // Beam and diffuse add up to global only with the sun where the file's author had it: a sharper measure.
-    let rounded = 5.0 * (by_symmetry / 5.0).round();
+    let rounded = to_five(by_symmetry);
     let near = (-3..=3).map(|step| rounded + 5.0 * f64::from(step));
     let fits = near.filter_map(|shift| Some((sun.shifted(shift).misfit(series)?, shift)));
     let best = fits.min_by(|one, other| one.0.total_cmp(&other.0));
@@ -183,4 +192,9 @@ pub(crate) fn sun_shift(sun: &Sun, series: &Series) -> Result<f64, Error> {
         _ if by_symmetry.abs() > doubt => rounded,
         _ => 0.0,
     })
+}
+
+/// No estimate from the irradiance is better than five minutes.
+fn to_five(minutes: f64) -> f64 {
+    5.0 * (minutes / 5.0).round()
 }

@@ -105,7 +105,7 @@ pub(crate) fn position(records: &Records, options: &Options) -> Result<([f64; 2]
 
 /// The sun's shift in minutes, and whether the file's beam was worked out for a sun in the wrong place.
 fn detected_shift(sun: &Sun, series: &Series, warnings: &mut Vec<String>) -> Result<(f64, bool), Error> {
-    let shift = clock::sun_shift(sun, series)?;
+    let shift = clock::sun_shift(sun, series, warnings)?;
     if shift == 0.0 {
         return Ok((0.0, false));
     }

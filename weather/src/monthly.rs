@@ -26,6 +26,8 @@ pub struct Month {
     pub mean_daily_min_c: Option<f64>,
     /// Mean dew point; the frost point below freezing.
     pub mean_dew_point_c: Option<f64>,
+    /// The same from 18:00 to 06:00.
+    pub mean_night_dew_point_c: Option<f64>,
     /// Mean relative humidity.
     pub mean_rh_pct: Option<f64>,
     /// Mean daily global horizontal irradiation.
@@ -41,6 +43,15 @@ pub struct Month {
 /// The days of each month in a common year.
 pub(crate) const DAYS: [usize; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
+/// Whether an hour of the day, from 0, lies between 18:00 and 06:00.
+pub(crate) fn is_night(hour: usize) -> bool {
+    !(6..18).contains(&hour)
+}
+
+fn dew_point(hour: &Hour) -> f64 {
+    if hour.humidity_ratio.is_nan() { f64::NAN } else { air::dew_point(hour.humidity_ratio, hour.pressure) }
+}
+
 /// The months that consecutive hours touch. NaN marks what is unknown.
 pub(crate) fn months(start: NaiveDateTime, hours: &[Hour]) -> Vec<Month> {
     let (first, rest) = hours.split_at(hours.len().min(24 - start.hour() as usize));
@@ -50,9 +61,9 @@ pub(crate) fn months(start: NaiveDateTime, hours: &[Hour]) -> Vec<Month> {
     }
     let month = |(index, days): (usize, &Vec<&[Hour]>)| {
         let hourly = |of: fn(&Hour) -> f64| mean(days.iter().copied().flatten().map(of));
+        let whole = || days.iter().filter(|day| day.len() == 24);
         let daily = |pick: fn(f64, f64) -> f64| {
-            let whole = days.iter().filter(|day| day.len() == 24);
-            mean(whole.map(|day| day.iter().map(|hour| hour.temperature).fold(f64::NAN, pick)))
+            mean(whole().map(|day| day.iter().map(|hour| hour.temperature).fold(f64::NAN, pick)))
         };
         Month {
             month: index + 1,
@@ -60,10 +71,10 @@ pub(crate) fn months(start: NaiveDateTime, hours: &[Hour]) -> Vec<Month> {
             mean_c: hourly(|hour| hour.temperature),
             mean_daily_max_c: daily(f64::max),
             mean_daily_min_c: daily(f64::min),
-            mean_dew_point_c: hourly(|hour| match hour.humidity_ratio {
-                unknown if unknown.is_nan() => unknown,
-                ratio => air::dew_point(ratio, hour.pressure),
-            }),
+            mean_dew_point_c: hourly(dew_point),
+            mean_night_dew_point_c: mean(
+                whole().flat_map(|day| (0..24).filter(|&hour| is_night(hour)).map(|hour| dew_point(&day[hour]))),
+            ),
             mean_rh_pct: hourly(|hour| {
                 100.0 * air::relative_humidity(hour.temperature, hour.humidity_ratio, hour.pressure)
             }),

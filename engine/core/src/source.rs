@@ -69,7 +69,8 @@ impl Source {
     }
 
     fn read(path: &Path) -> Result<Self, Error> {
-        let text = dewline_text::read_text(path).map_err(Error::input)?;
+        // Text pasted from a web page brings no-break spaces, which TOML refuses.
+        let text = dewline_text::read_text(path).map_err(Error::input)?.replace('\u{a0}', " ");
         if text.len() > MOST_BYTES {
             return Err(Error::input(format!(
                 "{} is larger than the 4 MB that a system file may have",

@@ -22,6 +22,9 @@ pub fn terminal(results: &Results, colour: bool) -> String {
     let weather = if summary.site.synthetic { " (synthetic weather)" } else { "" };
     let title = format!("{}, {}", summary.name, summary.site.name);
     let mut lines = vec![(BOLD, cut(&title, SCREEN_WIDTH - weather.len()) + weather)];
+    if summary.site.synthetic {
+        lines.extend(wrapped(&format!("Basis: {}.", summary.site.basis)).into_iter().map(|line| (DIM, line)));
+    }
     let months = Months::of(results);
     let mut columns = months.amounts(results);
     let cash = columns.pop_if(|column| column.name.is_empty());
@@ -104,6 +107,17 @@ fn aligned(figures: &[Figure]) -> Vec<String> {
     let [labels, values, units] =
         [0, 1, 2].map(|part| cells.iter().map(|cell| cell[part].chars().count()).max().unwrap_or(0));
     cells.iter().map(|[label, value, unit]| format!("{label:<labels$} {value:>values$} {unit:<units$}")).collect()
+}
+
+fn wrapped(text: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < SCREEN_WIDTH) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(cut(word, SCREEN_WIDTH)),
+        }
+    }
+    lines
 }
 
 fn cut(text: &str, width: usize) -> String {

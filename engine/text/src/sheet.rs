@@ -178,7 +178,11 @@ impl<'a> Row<'a> {
 
     /// A cell's number; `None` if it is blank or says `NaN`, `NA` or the like. Errors name the line and the value.
     pub fn number(&self, column: usize) -> Result<Option<f64>, Error> {
-        let text = self.raw(column);
+        self.number_in(self.raw(column), column)
+    }
+
+    /// The number in a part of a cell.
+    pub(crate) fn number_in(&self, text: &str, column: usize) -> Result<Option<f64>, Error> {
         let may_be_thousands = self.sheet.separator != b',' && text.bytes().nth_back(3) == Some(b'.');
         if !may_be_thousands && let Some(value) = number::plain(text) {
             return Ok(Some(value));

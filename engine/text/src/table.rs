@@ -116,9 +116,21 @@ impl Table {
         self.row(row).text(column)
     }
 
-    /// A cell's number; `None` if it is blank or says `NaN`, `NA` or the like.
+    /// A cell's number; `None` if it is blank or says `NaN`, `NA` or the like. It may repeat its header's unit.
     pub fn number(&self, row: usize, column: usize) -> Result<Option<f64>, Error> {
-        self.row(row).number(column).map_err(|error| self.in_column(error, column))
+        let row = self.row(row);
+        row.number(column).or_else(|error| {
+            let text = row.text(column);
+            let without_unit = self.unit(column).and_then(|unit| text.strip_suffix(unit));
+            let number = without_unit.and_then(|text| row.number_in(text, column).ok().flatten());
+            number.map(Some).ok_or_else(|| self.in_column(error, column))
+        })
+    }
+
+    /// The unit in a header like `RH (%)`, `T [°C]`, `flow_kg` or `RH_pct`.
+    fn unit(&self, column: usize) -> Option<&str> {
+        let (_, unit) = self.headers.get(column)?.trim_end_matches([')', ']']).rsplit_once(['(', '[', '_'])?;
+        Some(if unit == "pct" { "%" } else { unit }).filter(|unit| !unit.starts_with(|c: char| c.is_ascii_digit()))
     }
 
     /// A column of dates and times. If their UTC offsets change with summer time, all are put on standard time.

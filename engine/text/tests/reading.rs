@@ -108,6 +108,14 @@ fn the_order_of_day_and_month_is_settled_by_the_column() {
 }
 
 #[test]
+fn a_cell_may_repeat_the_unit_of_its_header_and_no_other() {
+    let table = Table::parse("t,RH_pct,T [°C],share\n1,74%,20.5 °C,74%\n2,1,68 °F,1\n").unwrap();
+    assert_eq!([table.number(0, 1), table.number(0, 2)], [Ok(Some(74.0)), Ok(Some(20.5))]);
+    assert_refused(table.number(0, 3), &["`74%`"]);
+    assert_refused(table.number(1, 2), &["`68 °F`"]);
+}
+
+#[test]
 fn summer_time_with_offsets_becomes_standard_time() {
     let table = Table::parse("t,x\n2024-10-27T02:00+02:00,1\n2024-10-27T02:00+01:00,1\n").unwrap();
     let column = table.zoned_times(0, None).unwrap();

@@ -174,6 +174,6 @@ pub(super) fn meaning(header: &str) -> Option<Meaning> {
 
 /// Whether a header is a known name with something unknown in brackets after it.
 pub(super) fn has_unknown_unit(header: &str) -> Option<Quantity> {
-    let (name, _) = header.split_once(['(', '['])?;
+    let (name, _) = header.rsplit_once(['(', '['])?;
     meaning(name).filter(|_| name.trim().len() > 1 && meaning(header).is_none()).map(|meaning| meaning.quantity)
 }

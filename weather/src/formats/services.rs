@@ -1,7 +1,7 @@
 //! What stands above the table in each service's CSV, and in a user's own.
 
 use chrono::{NaiveTime, Timelike};
-use dewline_text::{Sheet, Table};
+use dewline_text::{Row, Sheet, Table};
 
 use super::columns::is_among;
 use super::{Preamble, SUN_SHIFT_LABEL, SYNTHETIC_LABEL, tabular};
@@ -15,7 +15,7 @@ pub(super) fn read(sheet: Sheet) -> Result<Records, Error> {
     let has = |names: &str| sheet.row(header).cells().any(|cell| is_among(cell, names));
     let preamble = Preamble::new(&sheet, header);
     let fields = Fields::find(&sheet, header);
-    let records = if has("datemmddyyyy") && has("drybulbc") && header > 0 {
+    let records = if has("datemmddyyyy") && has("drybulbc") {
         tmy3(&sheet, header)?
     } else if has("t2m") && has("timeutc time") && has("gh gbn gi gbi") {
         let [latitude, longitude, elevation, offset] =
@@ -95,7 +95,8 @@ pub(super) fn metric_unit(quantity: Quantity) -> Option<String> {
 }
 
 fn tmy3(sheet: &Sheet, header: usize) -> Result<Records, Error> {
-    let row = sheet.row(header - 1);
+    let is_station = |row: &Row| matches!(row.number(4), Ok(Some(_)));
+    let Some(row) = sheet.rows().take(header).find(is_station) else { return Ok(placed("tmy3", "TMY3", [None; 3])) };
     Ok(Records {
         name: row.text(1).to_owned(),
         clock: row.number(3)?.map_or(Clock::Unstated, Clock::Local),

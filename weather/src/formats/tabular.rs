@@ -9,6 +9,8 @@ use crate::Error;
 use crate::records::{Clock, Column, HOUR, Quantity, Records, median, time_of, usual_step};
 
 const DATES: &str = "timestamp datetime dateandtime date time datum zeitstempel zeit fecha localtime localdatetime";
+/// The widest service, TMY3, has 74.
+const MOST_COLUMNS: usize = 1000;
 /// Codes that would pass for data in some unit.
 const MISSING_CODES: [f64; 7] = [-99.0, -99.9, -99.99, -999.0, 999.9, 9999.0, 99_999.0];
 
@@ -42,7 +44,7 @@ impl TimeColumns {
 
 /// The first row that names a time and some weather.
 pub(super) fn find_header(sheet: &Sheet) -> Result<usize, Error> {
-    let cells = |row| Row::cells(row).take(1000).collect::<Vec<_>>();
+    let cells = |row| Row::cells(row).take(MOST_COLUMNS).collect::<Vec<_>>();
     let has_time = |row| TimeColumns::find(&cells(row)).is_some();
     let has_weather = |row| cells(row).iter().any(|cell| meaning(cell).is_some() || has_unknown_unit(cell).is_some());
     let top = || sheet.rows().take(MOST_HEADER_ROWS);
@@ -50,7 +52,7 @@ pub(super) fn find_header(sheet: &Sheet) -> Result<usize, Error> {
         return Ok(header);
     }
     let lacking = |row: Row, what: &str| Error::new(format!("line {}: no column gives {what}", row.line()));
-    Err(if let Some(row) = top().find(|&row| has_weather(row) && row.width() > 1) {
+    Err(if let Some(row) = top().filter(|&row| has_weather(row) && row.width() > 1).last() {
         lacking(row, "the date and hour; name one `time`, or four `year`, `month`, `day` and `hour`")
     } else if let Some(row) = top().find(|&row| has_time(row)) {
         lacking(row, "the air temperature; name one like `temperature (degC)`")
@@ -80,8 +82,15 @@ pub(super) fn read(mut table: Table, custom: Custom, mut records: Records) -> Re
     records.step = usual_step(&records.times);
 
     let mut headers = table.headers().to_vec();
-    for (header, unit) in headers.iter_mut().zip(units).filter(|(_, unit)| !unit.is_empty()) {
-        *header = format!("{header} ({unit})");
+    for (header, unit) in headers.iter_mut().zip(units) {
+        if !unit.is_empty() && meaning(header).is_some_and(|meaning| meaning.unit.is_none()) {
+            *header = format!("{header} ({unit})");
+        }
+    }
+    if headers.len() > MOST_COLUMNS {
+        return Err(Error::new(format!(
+            "the table has more than {MOST_COLUMNS} columns; keep only those of the weather"
+        )));
     }
     let mut found: Vec<(usize, Meaning)> =
         headers.iter().enumerate().filter_map(|(index, header)| Some((index, meaning(header)?))).collect();
@@ -92,6 +101,9 @@ pub(super) fn read(mut table: Table, custom: Custom, mut records: Records) -> Re
                 excerpt(header)
             )));
         }
+    }
+    if records.format == "csv" {
+        warn_of_unknown_columns(&headers, &found, &mut records.warnings);
     }
     // Of several heights, the nearest to a weather mast's.
     found.sort_by_key(|(_, meaning)| meaning.height.map_or(0, |height| (height - 10.0).abs() as u32));
@@ -113,6 +125,24 @@ pub(super) fn read(mut table: Table, custom: Custom, mut records: Records) -> Re
         records.columns.0.push(column);
     }
     Ok(records)
+}
+
+/// A column whose name is not known may hold what the weather then seems to lack.
+fn warn_of_unknown_columns(headers: &[String], found: &[(usize, Meaning)], warnings: &mut Vec<String>) {
+    let names: Vec<&str> = headers.iter().map(String::as_str).collect();
+    let times = match TimeColumns::find(&names) {
+        Some(TimeColumns::Numbers { year, month, day, hour, minute }) => {
+            vec![year, month, day, hour, minute.unwrap_or(hour)]
+        }
+        Some(TimeColumns::Text { date, time_of_day }) => vec![date, time_of_day.unwrap_or(date)],
+        None => Vec::new(),
+    };
+    let is_known = |index| times.contains(&index) || found.iter().any(|(known, _)| *known == index);
+    let unknown = (0..names.len()).filter(|&index| !is_known(index) && !names[index].is_empty());
+    let unknown: Vec<String> = unknown.take(20).map(|index| format!("`{}`", excerpt(names[index]))).collect();
+    if !unknown.is_empty() {
+        warnings.push(format!("No quantity is known by these names, so they are not read: {}.", unknown.join(", ")));
+    }
 }
 
 fn times(table: &Table, clock: &mut Clock) -> Result<Vec<NaiveDateTime>, Error> {

@@ -1,33 +1,28 @@
-//! The temperature, humidity, wind and rain of a synthetic year.
+//! The temperature, wind and rain of a synthetic year.
 //!
 //! The sizes of the departures are round figures taken from typical years between Copenhagen and Bangkok.
 
 use std::f64::consts::{PI, TAU};
-use std::ops::Range;
-
-use dewline_physics::water;
 
 use super::chance::Chance;
 use super::light::scale_to;
 use super::{DAYS_IN_YEAR, Daylight, HOURS_IN_YEAR, hours_of, months, through_the_year};
-use crate::Error;
 use crate::climate::Climate;
-use crate::monthly::MONTHS;
 
 /// Each pass about halves what is left of the error in the monthly means.
-const MOST_PASSES: usize = 40;
+pub(super) const MOST_PASSES: usize = 40;
 /// In kelvin.
-const CLOSE_ENOUGH: f64 = 0.02;
+pub(super) const CLOSE_ENOUGH: f64 = 0.02;
 /// Hours from solar noon to the day's highest temperature.
-const WARMEST_AFTER_NOON: f64 = 2.5;
+pub(super) const WARMEST_AFTER_NOON: f64 = 2.5;
 
-fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+pub(super) fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     let count = values.len() as f64;
     values.sum::<f64>() / count
 }
 
 /// The standard deviation of daily mean temperatures, K: days differ most where the seasons do.
-fn day_to_day_spread(climate: &Climate) -> f64 {
+pub(super) fn day_to_day_spread(climate: &Climate) -> f64 {
     let means = climate.mean_daily_max_c.iter().zip(&climate.mean_daily_min_c).map(|(high, low)| (high + low) / 2.0);
     let annual_range = means.clone().fold(f64::MIN, f64::max) - means.fold(f64::MAX, f64::min);
     (1.1 + 0.07 * annual_range).min(4.0)
@@ -86,74 +81,6 @@ pub(super) fn temperature(climate: &Climate, daylight: &[Daylight], warmth: &[f6
         }
     }
     hourly
-}
-
-/// Hourly relative humidity in per cent, from a dew point that has the climate's mean and never passes the dry bulb.
-pub(super) fn relative_humidity(
-    climate: &Climate,
-    temperature: &[f64],
-    [warmth, dryness]: [&[f64]; 2],
-    chance: &mut Chance,
-) -> Result<Vec<f64>, Error> {
-    let saturation: Vec<f64> = temperature.iter().map(|&value| water::saturation_pressure(value)).collect();
-    let humidity = |hour: usize, dew_point| 100.0 * water::saturation_pressure(dew_point) / saturation[hour];
-    let mean_temperature: Vec<f64> = months().map(|days| mean(temperature[hours_of(&days)].iter().copied())).collect();
-    let from_humidity = |(mean, percent): (&f64, &f64)| {
-        water::saturation_temperature(percent / 100.0 * water::saturation_pressure(*mean))
-    };
-    let mut dew_points = climate.mean_dew_point_c.clone().unwrap_or_else(|| {
-        mean_temperature.iter().zip(climate.mean_rh_pct.iter().flatten()).map(from_humidity).collect()
-    });
-    if let Some(month) = (0..12).find(|&month| dew_points[month] > mean_temperature[month] + 0.3) {
-        return Err(Error::new(format!(
-            "`mean_dew_point_c` is {} in {}, above the mean temperature of {:.1} °C; air cannot hold that much",
-            dew_points[month], MONTHS[month], mean_temperature[month]
-        )));
-    }
-
-    // In moist air the dew point follows the temperature from day to day; in dry air it goes its own way.
-    let depressions: Vec<f64> = mean_temperature.iter().zip(&dew_points).map(|(dry, dew)| dry - dew).collect();
-    let (depressions, spread) = (through_the_year(&depressions), 1.15 * day_to_day_spread(climate));
-    let daily = |day: usize| {
-        let following = (1.15 - 0.085 * depressions[day]).clamp(0.1, 0.85);
-        spread * (following * warmth[day] - (1.0 - following * following).sqrt() * dryness[day])
-    };
-    let daily: Vec<f64> = (0..DAYS_IN_YEAR).map(daily).collect();
-    let gusts = chance.series(HOURS_IN_YEAR, 0.85);
-    let departure = |hour: usize| {
-        let since_noon = (hour + HOURS_IN_YEAR - 12) % HOURS_IN_YEAR;
-        let (day, share) = (since_noon / 24, (since_noon % 24) as f64 / 24.0);
-        let passing = (0.6 + 0.1 * depressions[day]).min(2.0) * gusts[hour];
-        daily[day] * (1.0 - share) + daily[(day + 1) % DAYS_IN_YEAR] * share + passing
-    };
-    let departures: Vec<f64> = (0..HOURS_IN_YEAR).map(departure).collect();
-
-    let mut hourly: Vec<f64> = Vec::new();
-    for _ in 0..MOST_PASSES {
-        let seasonal = through_the_year(&dew_points);
-        hourly =
-            (0..HOURS_IN_YEAR).map(|hour| below(temperature[hour], seasonal[hour / 24] + departures[hour])).collect();
-        let too_low = |(month, days): (usize, Range<usize>)| match (&climate.mean_dew_point_c, &climate.mean_rh_pct) {
-            (Some(wanted), _) => wanted[month] - mean(hourly[hours_of(&days)].iter().copied()),
-            // Vapour pressure grows by about a fifteenth for each kelvin.
-            (_, Some(wanted)) => {
-                15.0 * (wanted[month] / mean(hours_of(&days).map(|hour| humidity(hour, hourly[hour])))).ln()
-            }
-            _ => 0.0,
-        };
-        let too_low: Vec<f64> = months().enumerate().map(too_low).collect();
-        dew_points.iter_mut().zip(&too_low).for_each(|(dew_point, change)| *dew_point += change);
-        if too_low.iter().all(|change| change.abs() < CLOSE_ENOUGH) {
-            break;
-        }
-    }
-    Ok(hourly.into_iter().enumerate().map(|(hour, dew_point)| humidity(hour, dew_point).max(0.5)).collect())
-}
-
-/// A dew point held softly below the dry bulb, as dew and mist hold it on a cooling night.
-fn below(temperature: f64, dew_point: f64) -> f64 {
-    let depression = temperature - dew_point;
-    temperature - (depression + (depression * depression + 4.0).sqrt()) / 2.0
 }
 
 /// Hourly wind with the given monthly means: skewed, lasting for days, and strongest in the afternoon.

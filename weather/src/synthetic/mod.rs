@@ -5,6 +5,7 @@
 
 mod air;
 mod chance;
+mod humidity;
 mod light;
 
 use std::ops::Range;
@@ -96,7 +97,7 @@ pub(crate) fn year(climate: &Climate, options: &Options) -> Result<Records, Erro
     let sunniness: Vec<f64> = dryness.iter().zip(sunniness).map(|(dry, own)| 0.55 * dry + 0.835 * own).collect();
     let light = light::year(climate, Sun::new(&calendar, place, utc_offset_h), &daylight, &sunniness, &mut chance)?;
     let temperature = air::temperature(climate, &daylight, &warmth, &light.relative_clearness);
-    let humidity = air::relative_humidity(climate, &temperature, [&warmth, &dryness], &mut chance)?;
+    let humidity = humidity::relative_humidity(climate, &daylight, &temperature, [&warmth, &dryness], &mut chance)?;
     let pressure = dewline_physics::air::pressure_at_elevation(elevation.unwrap_or(0.0));
     let wind = climate.mean_wind_m_s.as_ref().map(|means| air::wind(means, &daylight, &mut chance));
     let rain = climate.rain_mm.as_ref().map(|totals| air::rain(totals, &sunniness, &mut chance));

@@ -32,6 +32,21 @@ fn global_irradiance_alone_shows_the_shift_and_gives_beam_and_diffuse() {
 }
 
 #[test]
+fn a_clock_on_summer_time_for_half_the_year_is_noticed() {
+    let year = hours(date(2021, 1, 1), 365);
+    let summer = station(&year[2200..7000], -30);
+    let text = station(&[&year[..2200], &year[7000..]].concat(), 30) + summer.split_once('\n').unwrap().1;
+    assert_warns(&load_with(text, &placed()).unwrap(), &["60 minutes later", "summer time"]);
+}
+
+#[test]
+fn a_column_with_an_unknown_name_is_named() {
+    let weather = load_with(station(&june(), 30).replace("RH_pct", "Moisture"), &placed()).unwrap();
+    assert!(!weather.has_humidity);
+    assert_warns(&weather, &["not read: `Moisture`."]);
+}
+
+#[test]
 fn a_wrong_longitude_is_refused() {
     let text = epw(&june(), 30).replace("30.0,45.0", "30.0,-45.0");
     assert_refused(load_with(text, &Options::default()), &["6.0 hours", "sign of the longitude"]);

@@ -405,7 +405,10 @@ impl Compiler<'_> {
         let path = self.files[file.place.file].folder().join(file.text()?);
         let table = Table::read(&path).map_err(|error| file.place.fault(error.to_string(), ""))?;
         let series = Series::read(format!("`{name}` ({})", path.display()), &table, column.text()?, unit, spacing);
-        let series = series.map_err(|cause| column.place.fault(format!("{}: {cause}", path.display()), ""))?;
+        // The table's own errors already name the file.
+        let file = format!("{}: ", path.display());
+        let series =
+            series.map_err(|cause| column.place.fault(format!("{file}{}", cause.trim_start_matches(&file)), ""))?;
         let slot = self.add_typed_slot(name.into(), &Type::of(unit));
         self.model.series.push((slot, series));
         Ok(Typed::load(slot, Type::of(unit), Reach::TIME, node.place))
