@@ -8,6 +8,7 @@ mod engine;
 mod faults;
 mod fmi;
 mod general_components;
+mod greenhouse;
 mod plugin_authors;
 mod pv;
 mod report;

@@ -38,6 +38,7 @@ pub struct Greenhouse {
     floor_too_hot: Reading,
     transpiration: Reading,
     irrigation: Account,
+    stagnant: Caution,
 }
 
 /// The temperature along the house, whose length is 1.
@@ -132,6 +133,10 @@ impl Component for Greenhouse {
             .output(Output::number("floor_too_hot", "%", "The share of the floor that is above the limit."))
             .output(Output::number("transpiration", "kg/h", "Water that the crop gives to the air."))
             .meter(Meter::demands(Bus::Water, "irrigation", "Transpiration and drainage."))
+            .warning(
+                "stagnant",
+                "it is above 60 degC, which is overstated: the model has no leaks, vents or thermal mass",
+            )
     }
 
     fn new(setup: &mut Setup) -> Result<Self> {
@@ -154,6 +159,7 @@ impl Component for Greenhouse {
             floor_too_hot: setup.reading("floor_too_hot")?,
             transpiration: setup.reading("transpiration")?,
             irrigation: setup.account("irrigation")?,
+            stagnant: setup.caution("stagnant")?,
         })
     }
 
@@ -177,6 +183,7 @@ impl Component for Greenhouse {
         step.release_water(self.drainage * irrigation, water::enthalpy(exit));
 
         let peak = exit.max(profile.inlet);
+        step.warn_if(peak > 60.0, self.stagnant);
         step.set(self.exit_temperature, exit);
         step.set(self.mean_temperature, mean);
         step.set(self.sensor_temperature, profile.at(self.sensor_position));
@@ -232,6 +239,7 @@ mod tests {
         let still = ventilated(0.0, "0.8")?;
         assert!((still.read("exit_temperature")? - (35.0 + 0.2 * 0.6 * 800.0 / 4.2)).abs() < 1e-9);
         assert_eq!(still.read("irrigation")?, 0.0);
+        assert_eq!((still.report.warnings, ventilated(0.0, "0")?.report.warnings), (0, 1));
         Ok(())
     }
 }
