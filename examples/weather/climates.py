@@ -32,18 +32,15 @@ def percent(value: float, reference: float) -> float:
 
 
 def compare(years: list[str]) -> bool:
-    print("| Real year | PV, MWh | Synthetic | Water, m³ | Synthetic | Without night dew points |\n|---|--:|--:|--:|--:|--:|")
+    print("| Real year | PV, MWh | Synthetic | Water, m³ | Synthetic |\n|---|--:|--:|--:|--:|")
     passed = True
     with tempfile.TemporaryDirectory() as folder:
         for year in years:
             climate = dewline("weather", "climate", year, "--out", f"{folder}/climate.toml")["path"]
             pv, water = pv_mwh(year), water_m3(year)
             pv_gap, water_gap = percent(pv_mwh(climate), pv), percent(water_m3(climate), water)
-            lines = Path(climate).read_text(encoding="utf-8").splitlines()
-            Path(climate).write_text("\n".join(line for line in lines if "night" not in line), encoding="utf-8")
-            plain_gap = percent(water_m3(climate), water)
             name = Path(year).name.split(".epw")[0].split("_", 1)[-1].replace("_", ", ").replace(".", " ")
-            print(f"| {name} | {pv:.1f} | {pv_gap:+.1f} % | {water:.2f} | {water_gap:+.1f} % | {plain_gap:+.1f} % |")
+            print(f"| {name} | {pv:.1f} | {pv_gap:+.1f} % | {water:.2f} | {water_gap:+.1f} % |")
             passed &= abs(pv_gap) <= PV_LIMIT and abs(water_gap) <= WATER_LIMIT
     return passed
 

@@ -30,7 +30,6 @@ pub(crate) struct Climate {
     pub mean_daily_max_c: Vec<f64>,
     pub mean_daily_min_c: Vec<f64>,
     pub mean_dew_point_c: Option<Vec<f64>>,
-    pub mean_night_dew_point_c: Option<Vec<f64>>,
     pub mean_rh_pct: Option<Vec<f64>>,
     pub mean_daily_ghi_kwh_m2: Vec<f64>,
     pub mean_wind_m_s: Option<Vec<f64>>,
@@ -68,12 +67,11 @@ impl Climate {
         Ok(climate)
     }
 
-    fn lists(&self) -> [List<'_>; 8] {
+    fn lists(&self) -> [List<'_>; 7] {
         [
             ("mean_daily_max_c", Some(&self.mean_daily_max_c), -70.0..=52.0, 1),
             ("mean_daily_min_c", Some(&self.mean_daily_min_c), -75.0..=42.0, 1),
             ("mean_dew_point_c", self.mean_dew_point_c.as_ref(), -75.0..=32.0, 1),
-            ("mean_night_dew_point_c", self.mean_night_dew_point_c.as_ref(), -75.0..=32.0, 1),
             ("mean_rh_pct", self.mean_rh_pct.as_ref(), 2.0..=99.0, 0),
             ("mean_daily_ghi_kwh_m2", Some(&self.mean_daily_ghi_kwh_m2), 0.0..=12.0, 2),
             ("mean_wind_m_s", self.mean_wind_m_s.as_ref(), 0.0..=20.0, 1),
@@ -137,7 +135,6 @@ impl Climate {
             mean_daily_max_c: needed(|month| month.mean_daily_max_c, "temperature")?,
             mean_daily_min_c: needed(|month| month.mean_daily_min_c, "temperature")?,
             mean_dew_point_c: Some(needed(|month| month.mean_dew_point_c, "humidity")?),
-            mean_night_dew_point_c: list(|month| month.mean_night_dew_point_c),
             mean_daily_ghi_kwh_m2: needed(|month| month.mean_daily_ghi_kwh_m2, "irradiance")?,
             mean_wind_m_s: list(|month| month.mean_wind_m_s),
             rain_mm: list(|month| month.rain_mm),

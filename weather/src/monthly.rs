@@ -26,8 +26,6 @@ pub struct Month {
     pub mean_daily_min_c: Option<f64>,
     /// Mean dew point; the frost point below freezing.
     pub mean_dew_point_c: Option<f64>,
-    /// The same from 18:00 to 06:00.
-    pub mean_night_dew_point_c: Option<f64>,
     /// Mean relative humidity.
     pub mean_rh_pct: Option<f64>,
     /// Mean daily global horizontal irradiation.
@@ -42,11 +40,6 @@ pub struct Month {
 
 /// The days of each month in a common year.
 pub(crate) const DAYS: [usize; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-
-/// Whether an hour of the day, from 0, lies between 18:00 and 06:00.
-pub(crate) fn is_night(hour: usize) -> bool {
-    !(6..18).contains(&hour)
-}
 
 fn dew_point(hour: &Hour) -> f64 {
     if hour.humidity_ratio.is_nan() { f64::NAN } else { air::dew_point(hour.humidity_ratio, hour.pressure) }
@@ -72,9 +65,6 @@ pub(crate) fn months(start: NaiveDateTime, hours: &[Hour]) -> Vec<Month> {
             mean_daily_max_c: daily(f64::max),
             mean_daily_min_c: daily(f64::min),
             mean_dew_point_c: hourly(dew_point),
-            mean_night_dew_point_c: mean(
-                whole().flat_map(|day| (0..24).filter(|&hour| is_night(hour)).map(|hour| dew_point(&day[hour]))),
-            ),
             mean_rh_pct: hourly(|hour| {
                 100.0 * air::relative_humidity(hour.temperature, hour.humidity_ratio, hour.pressure)
             }),

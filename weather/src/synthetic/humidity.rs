@@ -11,10 +11,7 @@ use super::chance::Chance;
 use super::{DAYS_IN_YEAR, Daylight, HOURS_IN_YEAR, hours_of, months, through_the_year};
 use crate::Error;
 use crate::climate::Climate;
-use crate::monthly::{MONTHS, is_night};
-
-/// The most by which the dew point's daily cycle departs from its mean, K.
-const WIDEST_SWING: f64 = 6.0;
+use crate::monthly::MONTHS;
 
 /// Hourly relative humidity in per cent, from a dew point that has the climate's mean and never passes the dry bulb.
 pub(super) fn relative_humidity(
@@ -31,35 +28,27 @@ pub(super) fn relative_humidity(
     let depressions: Vec<f64> = mean_temperature.iter().zip(&dew_points).map(|(dry, dew)| dry - dew).collect();
     let departures = departures(climate, &through_the_year(&depressions), days, chance);
 
-    // Afternoon convection brings drier air down from above, unless the climate says otherwise.
-    let mut swings: Vec<f64> = depressions.iter().map(|depression| (0.05 * depression).min(0.6)).collect();
+    // Afternoon convection brings drier air down from above.
+    let swings: Vec<f64> = depressions.iter().map(|depression| (0.05 * depression).min(0.6)).collect();
     let since_warmest = |hour: usize| (hour % 24) as f64 + 0.5 - daylight[hour / 24].noon - WARMEST_AFTER_NOON;
     let cycle: Vec<f64> = (0..HOURS_IN_YEAR).map(|hour| -(TAU * since_warmest(hour) / 24.0).cos()).collect();
+    let swing = through_the_year(&swings);
 
     let mut hourly: Vec<f64> = Vec::new();
     for _ in 0..MOST_PASSES {
-        let (seasonal, swing) = (through_the_year(&dew_points), through_the_year(&swings));
+        let seasonal = through_the_year(&dew_points);
         let free = |hour: usize| seasonal[hour / 24] + swing[hour / 24] * cycle[hour] + departures[hour];
         hourly = (0..HOURS_IN_YEAR).map(|hour| below(temperature[hour], free(hour))).collect();
         let mut worst: f64 = 0.0;
         for (month, hours) in months().map(|days| hours_of(&days)).enumerate() {
             let too_low = match (&climate.mean_dew_point_c, &climate.mean_rh_pct) {
-                (Some(wanted), _) => wanted[month] - mean(hourly[hours.clone()].iter().copied()),
+                (Some(wanted), _) => wanted[month] - mean(hourly[hours].iter().copied()),
                 // Vapour pressure grows by about a fifteenth for each kelvin.
-                (_, Some(wanted)) => {
-                    15.0 * (wanted[month] / mean(hours.clone().map(|hour| humidity(hour, hourly[hour])))).ln()
-                }
+                (_, Some(wanted)) => 15.0 * (wanted[month] / mean(hours.map(|hour| humidity(hour, hourly[hour])))).ln(),
                 _ => 0.0,
             };
             dew_points[month] += too_low;
             worst = worst.max(too_low.abs());
-            if let Some(wanted) = &climate.mean_night_dew_point_c {
-                let nights: Vec<f64> = hours.filter(|hour| is_night(hour % 24)).map(|hour| hourly[hour]).collect();
-                let swing = swings[month] + wanted[month] - mean(nights.into_iter()) - too_low;
-                let swing = swing.clamp(-WIDEST_SWING, WIDEST_SWING);
-                worst = worst.max((swing - swings[month]).abs());
-                swings[month] = swing;
-            }
         }
         if worst < CLOSE_ENOUGH {
             break;
@@ -80,13 +69,6 @@ fn first_dew_points(climate: &Climate, mean_temperature: &[f64]) -> Result<Vec<f
         return Err(Error::new(format!(
             "`mean_dew_point_c` is {} in {}, above the mean temperature of {:.1} °C; air cannot hold that much",
             dew_points[month], MONTHS[month], mean_temperature[month]
-        )));
-    }
-    let nights = climate.mean_night_dew_point_c.as_ref().unwrap_or(&dew_points);
-    if let Some(month) = (0..12).find(|&month| (nights[month] - dew_points[month]).abs() > WIDEST_SWING) {
-        return Err(Error::new(format!(
-            "`mean_night_dew_point_c` is {} in {}, too far from the mean dew point of {:.1} °C; change both, or delete the first",
-            nights[month], MONTHS[month], dew_points[month]
         )));
     }
     Ok(dew_points)

@@ -28,7 +28,6 @@ pub fn assert_keeps_its_means(climate: &str, seed: u64) {
             ("mean_daily_max_c", mean_daily_max_c, 0.3, 0.0),
             ("mean_daily_min_c", mean_daily_min_c, 0.3, 0.0),
             ("mean_dew_point_c", mean_dew_point_c, 0.3, 0.0),
-            ("mean_night_dew_point_c", month.mean_night_dew_point_c, 0.3, 0.0),
             ("mean_rh_pct", mean_rh_pct, 0.5, 0.0),
             ("mean_daily_ghi_kwh_m2", month.mean_daily_ghi_kwh_m2, 0.0, 0.02),
             ("mean_wind_m_s", month.mean_wind_m_s, 0.01, 0.0),
