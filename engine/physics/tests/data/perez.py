@@ -3,7 +3,7 @@
 import random
 from pathlib import Path
 
-import pvlib  # type: ignore[import-untyped]
+import pvlib
 
 draw = random.Random(1)
 lines = ["tilt_deg,azimuth_deg,sun_zenith_deg,sun_azimuth_deg,ghi,dni,dhi,beam,sky,ground"]
