@@ -57,10 +57,10 @@ pub fn declare(file_stem: &str, fmu: &Description) -> (Declaration, Mapping) {
             mapping.outputs.push(variable.clone());
         }
     }
-    // An FMU's suggested step suits its own short experiment; over a year it is followed only where it must be.
-    let usual = fmu.step_size.filter(|_| !fmu.variable_step).unwrap_or(3600.0).clamp(1e-3, 3600.0);
+    // An FMU's suggested step suits its own short experiment; a year follows it only if it is fixed and long.
+    let usual = fmu.step_size.filter(|step| !fmu.variable_step && (60.0..3600.0).contains(step)).unwrap_or(3600.0);
     let help = if fmu.variable_step { "The longest step that the FMU takes." } else { "The FMU's fixed step." };
-    let step = Setting::number(STEP_SETTING, "s", help).range(1e-3, 3600.0).default(&format!("{usual} s"));
+    let step = Setting::number(STEP_SETTING, "s", help).range(1.0, 3600.0).default(&format!("{usual} s"));
     let late = "its FMU cannot save and restore its state, so it is stepped once a step and its outputs are those of \
                 the step's start";
     let declaration = declaration.setting(step);
