@@ -95,6 +95,12 @@ pub fn vapour_enthalpy(temperature: f64) -> f64 {
     LATENT_HEAT + VAPOUR_HEAT_CAPACITY * temperature
 }
 
+/// Heat of vaporisation, J/kg.
+#[inline]
+pub fn latent_heat(temperature: f64) -> f64 {
+    vapour_enthalpy(temperature) - enthalpy(temperature)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -107,10 +113,4 @@ mod tests {
             assert!((fit.0 / exact.0 - 1.0).abs() < 3e-4 && (fit.1 / exact.1 - 1.0).abs() < 3e-3, "at {temperature}");
         }
     }
-}
-
-/// Heat of vaporisation, J/kg.
-#[inline]
-pub fn latent_heat(temperature: f64) -> f64 {
-    vapour_enthalpy(temperature) - enthalpy(temperature)
 }
