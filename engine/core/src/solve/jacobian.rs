@@ -95,28 +95,32 @@ impl Jacobian {
                 };
                 continue;
             }
-            let overshoot = |v: &Variable| (v.low - v.value - v.step).max(v.value + v.step - v.high) / v.scale;
-            let crossing = variables.iter_mut().filter(|v| v.kind != Kind::Tear && !v.is_pinned && overshoot(v) > 0.0);
-            if let Some(variable) = crossing.max_by(|a, b| overshoot(a).total_cmp(&overshoot(b))) {
-                (variable.is_pinned, variable.step) =
-                    (true, variable.bounded(variable.value + variable.step) - variable.value);
-                continue;
+            // Whichever comes first along the step goes first. A set point that leaves its bound early, such as a fan
+            // that holds a temperature, may spare another variable from ever reaching one.
+            let crossing = (0..self.size).filter_map(|index| Some((variables[index].crossing()?, index)));
+            let release = (0..self.size).filter_map(|index| Some((self.release(index, variables)?, index)));
+            let Some((_, index)) = crossing.chain(release).min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+            let variable = &mut variables[index];
+            if variable.is_pinned {
+                (variable.is_pinned, variable.was_released) = (false, true);
+            } else {
+                variable.is_pinned = true;
+                variable.step = variable.bounded(variable.value + variable.step) - variable.value;
             }
-            let Some(index) = (0..self.size).find(|&index| self.pulls_inward(index, variables)) else { return };
-            (variables[index].is_pinned, variables[index].was_released) = (false, true);
         }
     }
 
-    /// Whether a pinned variable's residual will point away from its bound once the others have moved.
-    fn pulls_inward(&self, index: usize, variables: &[Variable]) -> bool {
+    /// The share of the step at which a pinned variable's residual turns away from its bound, if it does.
+    fn release(&self, index: usize, variables: &[Variable]) -> Option<f64> {
         let own = &variables[index];
         if !own.is_pinned || own.was_released || own.is_held || !matches!(own.kind, Kind::Rising | Kind::Own) {
-            return false;
+            return None;
         }
-        let expected = own.residual
-            + variables.iter().enumerate().map(|(column, v)| self.slope(index, column) * v.step).sum::<f64>();
+        let change = variables.iter().enumerate().map(|(column, v)| self.slope(index, column) * v.step).sum::<f64>();
         let is_low = own.value + own.step - own.low < own.high - own.value - own.step;
-        if is_low { expected < 0.0 } else { expected > 0.0 }
+        let turns = if is_low { own.residual + change < 0.0 } else { own.residual + change > 0.0 };
+        // One that this very step has sent to its bound waits for all the others.
+        turns.then(|| if own.step == 0.0 { (-own.residual / change).clamp(0.0, 1.0) } else { 1.0 })
     }
 
     /// The error is a variable on which the residuals do not depend.

@@ -15,6 +15,8 @@ use dewline_physics::roots;
 use jacobian::Jacobian;
 
 const MOST_PASSES: usize = 4000;
+/// The longest move of a component's own unknown in one step: so many of its scales, or this share of its range.
+const LONGEST_MOVE: (f64, f64) = (8.0, 0.05);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -73,6 +75,13 @@ impl Variable {
         } else {
             self.low
         }
+    }
+
+    /// The share of its step at which it would cross a bound, if it would.
+    fn crossing(&self) -> Option<f64> {
+        let reached = (self.value + self.step).max(self.low).min(self.high);
+        (self.kind != Kind::Tear && !self.is_pinned && reached != self.value + self.step)
+            .then(|| (reached - self.value) / self.step)
     }
 
     fn bound_pointed_to(&self) -> f64 {
@@ -194,6 +203,13 @@ impl Solver {
         self.variables.iter_mut().for_each(|variable| variable.earlier = (variable.value, variable.residual));
     }
 
+    /// The share of the step that may be taken. Round a loop whose gain is near one, a whole step can leap to states
+    /// that are absurd, and costly to work out.
+    fn reach(&self) -> f64 {
+        let longest = |v: &Variable| (LONGEST_MOVE.0 * v.scale).max(LONGEST_MOVE.1 * (v.high - v.low));
+        self.variables.iter().filter(|v| v.kind == Kind::Own).fold(1.0, |share, v| share.min(longest(v) / v.step.abs()))
+    }
+
     /// Takes a share of the step from the remembered point.
     fn advance<P: Problem>(&mut self, problem: &mut P, share: f64) -> Result<bool, P::Halt> {
         self.variables.iter_mut().for_each(|v| v.value = v.bounded(v.earlier.0 + share * v.step));
@@ -220,7 +236,7 @@ impl Solver {
             if setbacks > 2
                 || error > 100.0 * least
                 || self.variables.iter().all(|v| v.step == 0.0)
-                || !self.advance(problem, 1.0)?
+                || !self.advance(problem, self.reach())?
             {
                 break;
             }
@@ -242,11 +258,12 @@ impl Solver {
             if self.variables.iter().all(|variable| variable.step == 0.0) {
                 break;
             }
-            let (error, mut share) = (self.error(), 1.0);
+            let (error, reach) = (self.error(), self.reach());
+            let mut share = reach;
             self.remember();
             while !(self.advance(problem, share)? && self.error() < (1.0 - 0.1 * share) * error) {
                 share *= 0.4;
-                if share < 0.01 {
+                if share < 0.01 * reach {
                     self.advance(problem, 0.0)?;
                     return Ok(false);
                 }

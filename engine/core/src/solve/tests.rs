@@ -64,3 +64,17 @@ fn a_loop_without_an_answer_is_not_passed_off_as_solved() {
     assert!(solve(vec![Variable::new(Kind::Tear)], |_| vec![1.0]).is_none());
     assert!(solve(vec![bounded(Kind::Own, 0.0, -1.0, 1.0)], |x| vec![if x[0] > 0.3 { 1.0 } else { -1.0 }]).is_none());
 }
+
+/// A fan (0) holds a temperature (1) at 55 or less, which would pass its own bound if the fan stayed at rest. A third
+/// variable feels the fan faintly, as through noise.
+#[test]
+fn a_set_point_leaves_its_bound_before_another_variable_reaches_one() {
+    let variables = vec![
+        bounded(Kind::Rising, 0.0, 0.0, 100.0),
+        bounded(Kind::Own, 54.9, 15.0, 62.0),
+        bounded(Kind::Own, 0.0, -10.0, 60.0),
+    ];
+    let (values, passes) = solve(variables, |x| vec![55.0 - x[1], x[1] - 66.0 + x[0], x[2] + 1e-3 * x[0]]).unwrap();
+    assert!((values[0] - 11.0).abs() < 1e-5 && (values[1] - 55.0).abs() < 1e-5);
+    assert_eq!(passes, 5, "the start, three probes and the answer");
+}
