@@ -8,7 +8,8 @@ use crate::{refrigerant_in, refrigerant_passage};
 const DESCRIPTION: &str = "\
 It sets the flow of its cycle. It runs at `speed`, or as much slower as it must to keep the evaporating temperature at \
 or above `evaporating_temperature`, the condensing temperature at or below `condensing_limit`, and its electricity \
-within `power_limit`. With the defaults it holds the evaporator at 0 degC, the frost limit, where it can.
+within `power_limit`. With the defaults it holds the evaporator at 0 degC, the frost limit, where it can. The \
+condensing limit is a band: the speed allowed falls from `most_speed` to zero over the last kelvin.
 
 With suction density `rho`, isentropic enthalpy rise `dh` and volume ratio `phi` (suction over isentropic discharge \
 volume):
@@ -31,6 +32,9 @@ Source: Souček (2022), equations 62 to 73, with constant volumetric efficiency 
 const LOG_FLOW_PER_EVAPORATING_KELVIN: f64 = 0.05;
 const LOG_FLOW_PER_CONDENSING_KELVIN: f64 = 0.05;
 const LOG_POWER_PER_LOG_FLOW: f64 = 2.0;
+/// The allowed speed falls to zero over this many kelvin below the condensing limit. Without a band, this limit and a
+/// fan that holds the same temperature would give a solver one equation twice.
+const UNLOADING_BAND: f64 = 1.0;
 /// The least flow of a running compressor, as a share of its flow at full speed and 0 °C.
 const LEAST_FLOW: f64 = 2e-3;
 /// A limit counts as broken beyond this much of the flow, well above the solver's tolerance.
@@ -224,7 +228,8 @@ impl Component for Compressor {
 
         let too_fast = (speed / self.asked_speed(step)).ln();
         let too_cold = step.number(self.evaporating_temperature) - suction.saturation_temperature;
-        let too_hot = discharge.saturation_temperature - step.number(self.condensing_limit);
+        let hottest = step.number(self.condensing_limit) - UNLOADING_BAND * speed / self.most_speed;
+        let too_hot = discharge.saturation_temperature - hottest;
         let too_costly = step.optional(self.power_limit).map_or(f64::MIN, |limit| (electricity / limit.max(1.0)).ln());
         let excess = too_fast
             .max(too_cold * LOG_FLOW_PER_EVAPORATING_KELVIN)
