@@ -117,7 +117,7 @@ fn a_sweep_is_the_same_bytes_however_it_is_run() {
     child.kill().unwrap();
     child.wait().unwrap();
     let kept = finished();
-    assert!(run(folder, &again).contains(&format!("{kept} cases were finished earlier")));
+    assert!(run(folder, &again).contains(&format!("{kept} cases finished earlier")));
     assert_eq!(read(folder, "killed/sweep.csv"), expected);
 }
 
@@ -339,4 +339,38 @@ fn calibration_recovers_known_settings_from_noisy_rows() {
         assert_near(left_out, deviation, 0.3 * deviation);
     }
     assert!(read(bench.path(), "fit/report.html").contains("Left out"));
+
+    let fenced = RIG.replace(r#"offset = "0 K""#, r#"offset = { value = "0 K", range = ["-9 K", "1 K"] }"#);
+    fs::write(bench.path().join("rig.toml"), fenced).unwrap();
+    let (status, _, told) =
+        attempt(bench.path(), "calibrate rig.toml --set recovery.effectiveness=0.65 --vary offset=-5..5_K --folds 0");
+    assert!(status == 1 && told.contains("narrow the range of offset"), "{told}");
+}
+
+#[test]
+fn the_example_studies_can_start() {
+    let folder = TempDir::new().unwrap();
+    let files = fs::read_dir(repository("examples/studies")).unwrap().map(|file| file.unwrap().path());
+    let studies: Vec<_> =
+        files.filter(|path| fs::read_to_string(path).is_ok_and(|text| text.contains("[vary]"))).collect();
+    assert!(studies.len() >= 6);
+    for path in studies.iter().filter(|path| !path.ends_with("soucek-wheel.toml")) {
+        // A merge loads every case and runs none.
+        let (status, _, told) = dewline(folder.path(), &["sweep", path.to_str().unwrap(), "--samples", "3", "--merge"]);
+        assert!(status == 1 && told.contains("3 of 3 cases are not finished"), "{}: {told}", path.display());
+    }
+}
+
+#[test]
+fn refits_the_wheel_of_soucek_to_the_measurements() {
+    let (folder, study) = (TempDir::new().unwrap(), repository("examples/studies/soucek-wheel.toml"));
+    let (status, printed, told) =
+        dewline(folder.path(), &["calibrate", study.to_str().unwrap(), "--folds", "0", "--json"]);
+    assert_eq!(status, 0, "{told}");
+    let fit: Value = serde_json::from_str(&printed).unwrap();
+    // The errors of Souček's own fit (2022).
+    for (name, published) in [("x_reg_out_meas_g_per_kg", 1.3), ("t_reg_out_meas_degC", 1.9)] {
+        let [before, fitted] = ["rms_before", "rms_fitted"].map(|key| number(&fit["columns"][name][key]));
+        assert!(fitted < before && fitted < published, "{fit}");
+    }
 }

@@ -24,9 +24,11 @@ impl Error {
         Self { message: format!("{place}: {}", self.message), ..self }
     }
 
-    /// For a cell of a table.
+    /// For a cell of a table: without the lines that quote the file and point into it.
     pub(crate) fn in_one_line(&self) -> String {
-        self.message.split_whitespace().collect::<Vec<_>>().join(" ")
+        let is_quote = |line: &str| line.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit()).starts_with('|');
+        let lines = self.message.lines().filter(|line| !line.is_empty() && !is_quote(line));
+        lines.map(|line| line.trim_start_matches([' ', '=']).replacen("--> ", "at ", 1)).collect::<Vec<_>>().join("; ")
     }
 
     /// Whether the user's input is at fault, rather than the simulation.

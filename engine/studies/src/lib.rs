@@ -23,6 +23,11 @@ pub use show::validation_page;
 pub use study::Study;
 pub use variable::Variable;
 
+/// A count and its noun, such as `1 case` or `2 cases`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// Named entries as a JSON object, in their order.
 fn by_name<S: serde::Serializer>(
     entries: &[(String, impl serde::Serialize)],

@@ -146,6 +146,10 @@ pub(crate) fn resolve<'a>(settings: impl Iterator<Item = &'a (String, String)>) 
     for (name, value) in settings {
         match name.as_str() {
             WEATHER => choice = Some(value.clone()),
+            "site.weather" => {
+                choice = None;
+                set(name, value.clone());
+            }
             WEATHER_YEAR => {
                 set("simulation.start", format!("{value}-01-01"));
                 set("simulation.end", format!("{value}-12-31"));

@@ -7,7 +7,7 @@ use crate::runner::{Figures, Runner, Settings};
 use crate::statistics::{mean, percentile, share_of_variance, standard_deviation};
 use crate::sweep::Table;
 use crate::variable::{Domain, Variable, level_at, settings_at, share_of};
-use crate::{Error, Machine, Study, pool};
+use crate::{Error, Machine, Study, counted, pool};
 
 /// The size of the sample, unless the study gives one.
 pub const DEFAULT_SAMPLES: usize = 200;
@@ -97,14 +97,20 @@ impl Uncertainty {
         let alone: Vec<_> =
             design.variables.iter().map(|variable| pool::map(&probes(variable), machine.threads, run)).collect();
 
-        let (mut results, mut warnings) = (Vec::new(), Vec::new());
+        let (mut results, mut warnings) = (Vec::new(), table.warnings()?);
         if table.failed() > 0 {
-            warnings.push(format!("the figures leave out {} cases that failed; sweep.csv says why", table.failed()));
+            warnings.push(format!(
+                "the figures leave out {} that failed; sweep.csv says why",
+                counted(table.failed(), "case")
+            ));
         }
         for (path, sample) in paths.into_iter().zip(samples) {
             let undefined = design.count - table.failed() - sample.len();
             if undefined > 0 {
-                warnings.push(format!("{path} is undefined in {undefined} cases, which its figures leave out"));
+                warnings.push(format!(
+                    "{path} is undefined in {}, which its figures leave out",
+                    counted(undefined, "case")
+                ));
             }
             if sample.is_empty() {
                 continue;

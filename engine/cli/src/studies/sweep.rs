@@ -5,9 +5,9 @@ use std::path::Path;
 
 use clap::Args;
 use dewline::{Catalog, Error};
-use dewline_studies::Study;
 use dewline_studies::sweep::{self, Shard, Table, Tally, Work, slurm};
 use dewline_studies::uncertainty::{DEFAULT_SAMPLES, Uncertainty};
+use dewline_studies::{Study, counted};
 
 use super::{REPORT, Terms, json, replace, stream, with_machine};
 use crate::arguments::Common;
@@ -63,6 +63,7 @@ impl Sweep {
             } else {
                 console::print(table.terminal(&study)?)?;
             }
+            console::warn(&table.warnings()?);
             let Some(folder) = &folder else { return Ok(()) };
             let page = table.page(&study)?;
             stream(folder, &[(REPORT, &|out| out.write_all(page.as_bytes())), (TABLE, &|out| table.write_csv(out))])
@@ -127,7 +128,7 @@ impl Sweep {
         }
         match tally.failed {
             0 => Ok(()),
-            failed => Err(Error::failure(format!("{failed} cases failed; each one's row gives its reason"))),
+            failed => Err(Error::failure(format!("{} failed, with the reason under `error`", counted(failed, "case")))),
         }
     }
 
@@ -153,12 +154,12 @@ impl Sweep {
 
 fn tell_tally(tally: Tally) {
     if tally.stale > 0 {
-        console::warn(&[format!("{} saved cases are of other inputs or another build, and are not used", tally.stale)]);
+        console::warn(&[format!("not using {} of other inputs or another build", counted(tally.stale, "saved case"))]);
     }
     if tally.resumed > 0 {
-        console::tell(format_args!("{} cases were finished earlier", tally.resumed));
+        console::tell(format_args!("Found {} finished earlier", counted(tally.resumed, "case")));
     }
     if tally.run > 0 {
-        console::tell(format_args!("Ran {} cases on {} simulated years", tally.run, tally.years));
+        console::tell(format_args!("Ran {} on {}", counted(tally.run, "case"), counted(tally.years, "simulated year")));
     }
 }

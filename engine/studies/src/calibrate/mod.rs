@@ -95,13 +95,17 @@ impl Calibration {
                 spans.len()
             )));
         }
-        let (shares, weights, converged) = model.fit(&all, &vec![0.5; spans.len()])?;
+        let middle = vec![0.5; spans.len()];
+        let (shares, weights, converged) = model.fit(&all, &middle)?;
         let mut warnings = Vec::new();
         if !converged {
             warnings.push("the fit did not converge; narrow the ranges or vary fewer settings".into());
         }
+        let wall = wall_beside(&model, &all, &shares);
+        let converged = converged && wall.is_none();
+        warnings.extend(wall);
         let errors = standard_errors(&model, &all, &shares, &weights, &mut warnings);
-        let (folds, left_out) = leave_out(&model, &shares, study.folds.unwrap_or(DEFAULT_FOLDS), &mut warnings);
+        let (folds, left_out) = leave_out(&model, &middle, study.folds.unwrap_or(DEFAULT_FOLDS), &mut warnings);
         let (before, fitted) = (model.predict(None, &all).ok(), model.predict(Some(&shares), &all)?);
 
         let agreement = |column: usize| {
@@ -131,6 +135,17 @@ impl Calibration {
         let columns = (0..case.columns.len()).filter_map(agreement).collect();
         Ok(Self { name: case.name.clone(), converged, settings, estimates, columns, folds, warnings })
     }
+}
+
+/// A fit that runs into values at which the system fails stops there, as if it had converged.
+fn wall_beside(model: &Model, all: &[usize], shares: &[f64]) -> Option<String> {
+    let mut moves = (0..shares.len()).flat_map(|index| [(index, -fit::EDGE), (index, fit::EDGE)]);
+    moves.find_map(|(index, step)| {
+        let mut moved = shares.to_vec();
+        moved[index] = Some(moved[index] + step).filter(|share| (0.0..=1.0).contains(share))?;
+        let (name, error) = (&model.variables[index].name, model.predict(Some(&moved), all).err()?);
+        Some(format!("the fit stopped where the system fails, so narrow the range of {name}: {}", error.in_one_line()))
+    })
 }
 
 /// The standard error of each share. One that rests on a bound is held there, and has none.
@@ -175,7 +190,8 @@ fn standard_errors(
     errors
 }
 
-/// Deals the rows into folds, and predicts each fold from a fit to the others.
+/// Deals the rows into folds, and predicts each fold from a fit to the others. The fits must not start from
+/// the fit to all rows: one that stopped early would keep what that had seen.
 fn leave_out(model: &Model, start: &[f64], folds: usize, warnings: &mut Vec<String>) -> (usize, Option<Vec<f64>>) {
     let mut rows: Vec<usize> = model.observations.iter().map(|seen| seen.row).collect();
     rows.dedup();

@@ -29,7 +29,7 @@ pub(super) struct Model<'a> {
     pub variables: &'a [Variable],
     /// In the order of the rows.
     pub observations: Vec<Observation>,
-    /// A fit asks for the same point again and again: for its errors, its slopes and each fold's start.
+    /// A fit asks for the same point again and again: for its errors, its slopes and its weights.
     runs: Recent<(usize, Option<Vec<f64>>), Figures>,
     done: AtomicUsize,
 }

@@ -13,7 +13,7 @@ use self::search::{Axis, Goal, Search, Term, Trial};
 use crate::hypercube::Hypercube;
 use crate::runner::{Figures, Runner, Settings};
 use crate::variable::{Domain, Variable, picks_at, settings_at, with_whole_numbers};
-use crate::{Error, Machine, Study};
+use crate::{Error, Machine, Study, counted};
 
 const DEFAULT_STARTS: usize = 3;
 const DEFAULT_POINTS: usize = 9;
@@ -176,7 +176,11 @@ impl Optimum {
         let failed: Vec<&Trial> = search.trials.iter().filter(|trial| trial.results.is_none()).collect();
         let mut warnings = run_at(&best.shares)?.warnings;
         if let Some(fault) = failed.first().and_then(|trial| fault_at(&trial.point)) {
-            warnings.push(format!("{} runs failed and were avoided; the first: {}", failed.len(), fault.in_one_line()));
+            warnings.push(format!(
+                "the search avoided {} that failed; the first: {}",
+                counted(failed.len(), "run"),
+                fault.in_one_line()
+            ));
         }
         if search.is_cut_short {
             warnings.push(format!("the search had not converged within {budget} runs; raise --max-runs"));
@@ -224,7 +228,7 @@ fn trace_front(search: &mut Search, aims: &Aims, points: usize) -> Vec<Trial> {
         goal.slacks.push(Term { sign: -second.sign, offset: limit * second.sign, ..second });
         goal
     };
-    (1..points - 1).for_each(|point| search.refine(&limited(point)));
+    (1..points).for_each(|point| search.refine(&limited(point)));
     let mut front: Vec<Trial> = (0..points).map(|point| search.best(&limited(point)).clone()).collect();
     front.retain(|trial| aims.goal(0).admits(trial));
     // Along the front the first cost rises, so a design that ties with the next in it is beaten by that one.

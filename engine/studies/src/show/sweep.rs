@@ -5,7 +5,7 @@ use dewline_report::{Chart, Page};
 use super::{Grid, cell, gap, page};
 use crate::sweep::{Table, digits};
 use crate::variable::{Pick, share_of};
-use crate::{Error, Study};
+use crate::{Error, Study, counted};
 
 const TERMINAL_ROWS: usize = 30;
 const TERMINAL_RESULTS: usize = 4;
@@ -28,8 +28,11 @@ impl Table {
     /// Charts of the leading results, and the first cases.
     pub fn page(&self, study: &Study) -> Result<String, Error> {
         let (design, paths) = (self.design(), self.leading_paths(study)?);
-        let warnings = (self.failed() > 0).then(|| format!("{} cases failed; sweep.csv says why.", self.failed()));
-        let mut page = page("Sweep", study, warnings.as_slice());
+        let mut warnings = self.warnings()?;
+        warnings.extend(
+            (self.failed() > 0).then(|| format!("{} failed; sweep.csv says why", counted(self.failed(), "case"))),
+        );
+        let mut page = page("Sweep", study, &warnings);
         if design.sample.is_some() {
             self.scatter(&mut page, &paths)?
         } else {

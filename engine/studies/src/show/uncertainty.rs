@@ -45,7 +45,11 @@ impl Uncertainty {
             );
             let tornado =
                 tornado.bars("At its P10", change(|input| input.low)).bars("At its P90", change(|input| input.high));
-            page.chart(tornado.horizontal().stacked()).table(&spread.influences().table(""));
+            // Bars to the same side, as about a peak, would add up if they shared a line.
+            let are_opposed =
+                change(|input| input.low).zip(change(|input| input.high)).all(|(low, high)| low * high <= 0.0);
+            page.chart(if are_opposed { tornado.stacked() } else { tornado }.horizontal())
+                .table(&spread.influences().table(""));
         }
         page.html()
     }

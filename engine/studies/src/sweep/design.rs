@@ -104,15 +104,14 @@ impl Jobs {
     /// Fails if no case can even start, as when a name is misspelt.
     pub fn new(design: &Design, runner: &Runner) -> Result<Self, Error> {
         let (shares, base) = working_case(design, runner)?;
+        refuse_missing_units(design, &shares, runner)?;
         if design.sample.is_some() {
             return Ok(Self { order: Vec::new(), prices: 1, count: design.count });
         }
         let shape = design.shape();
         let reach = |index: usize| {
             let changed = |share| {
-                let mut shares = shares.clone();
-                shares[index] = share;
-                let other = runner.load(&settings_at(&design.variables, &shares)).ok()?;
+                let other = runner.load(&settings_at(&design.variables, &with_share(&shares, index, share))).ok()?;
                 let is_same_plant = other.system.simulation_key() == base.system.simulation_key();
                 let reach = if is_same_plant { Reach::Prices } else { Reach::Plant };
                 Some(if other.weather_key() == base.weather_key() { reach } else { Reach::Weather })
@@ -140,6 +139,24 @@ impl Jobs {
             design.case_at(&levels)
         })
     }
+}
+
+/// Zero needs no unit, so a range that lacks one would run at zero and fail everywhere else.
+fn refuse_missing_units(design: &Design, working: &[f64], runner: &Runner) -> Result<(), Error> {
+    for (index, variable) in design.variables.iter().enumerate() {
+        if matches!(variable.domain, Domain::Steps { count: 3.., .. }) && variable.at(working[index]).label == "0" {
+            let load = |share| runner.load(&settings_at(&design.variables, &with_share(working, index, share)));
+            let others = (0..=10).map(|tenth| f64::from(tenth) / 10.0).filter(|&share| variable.at(share).label != "0");
+            others.map(|share| load(share).map(drop)).reduce(Result::or).transpose()?;
+        }
+    }
+    Ok(())
+}
+
+fn with_share(shares: &[f64], index: usize, share: f64) -> Vec<f64> {
+    let mut shares = shares.to_vec();
+    shares[index] = share;
+    shares
 }
 
 /// The shares of a case that loads and finds its weather, or the first case's fault.

@@ -25,6 +25,7 @@ const TOTALS: [&str; 9] = [
     "energy.electricity_unmet_kwh",
 ];
 const MOST_LEADING: usize = 8;
+const MOST_WARNINGS: usize = 10;
 const MOST_CASES_COMPARED: usize = 200;
 
 /// A row for each case, with a column for each variable and each result.
@@ -108,6 +109,22 @@ impl Table {
         let mut leading: Vec<String> = differing.map(|(path, _)| (*path).to_owned()).take(MOST_LEADING).collect();
         leading.extend(leading.is_empty().then(|| TOTALS[0].to_owned()));
         Ok(leading)
+    }
+
+    /// One of each kind of warning that the cases gave, as far as a sample of them shows.
+    pub fn warnings(&self) -> Result<Vec<String>, Error> {
+        let mut kinds: Vec<String> = Vec::new();
+        for case in scattered(self.design().count, MOST_CASES_COMPARED) {
+            for warning in self.row(case)?.outcome.unwrap_or_default().warnings {
+                // Its count of hours differs from case to case.
+                let counted = warning
+                    .rsplit_once(" (")
+                    .filter(|(_, count)| count.ends_with("hours)") || count.ends_with("hour)"));
+                let kind = counted.map_or_else(|| warning.clone(), |(kind, _)| kind.into());
+                kinds.extend((!kinds.contains(&kind) && kinds.len() < MOST_WARNINGS).then_some(kind));
+            }
+        }
+        Ok(kinds)
     }
 
     /// Writes `sweep.csv`.

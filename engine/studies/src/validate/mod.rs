@@ -6,6 +6,7 @@ mod file;
 mod rows;
 mod tolerance;
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::Serialize;
@@ -81,18 +82,12 @@ impl Case {
             (machine.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, Some(self.rows.len()));
             run.transpose().map_err(|error| error.within(format!("{}, {}", self.name, row.name)))
         });
-        let (mut failures, mut warnings, mut figures) = (Vec::new(), Vec::new(), Vec::new());
-        for (run, row) in runs.into_iter().zip(&self.rows) {
-            match &run {
-                Err(error) if error.is_bad_input() => return Err(error.clone()),
-                Err(error) => failures.push(error.to_string()),
-                Ok(run) => {
-                    warnings
-                        .extend(run.iter().flat_map(|run| &run.warnings).map(|text| format!("{}: {text}", row.name)));
-                }
-            }
-            figures.push(run.ok().flatten());
+        if let Some(error) = runs.iter().filter_map(|run| run.as_ref().err()).find(|error| error.is_bad_input()) {
+            return Err(error.clone());
         }
+        let failures: Vec<String> = runs.iter().filter_map(|run| Some(run.as_ref().err()?.to_string())).collect();
+        let figures: Vec<Option<Figures>> = runs.into_iter().map(|run| run.ok().flatten()).collect();
+        let mut warnings = self.warnings(&figures);
         let compare = |column: &Column| Ok((column.name.clone(), self.compare(column, &figures)?));
         let columns: Vec<_> = self.columns.iter().map(compare).collect::<Result<_, Error>>()?;
         let checks = || columns.iter().flat_map(|(_, column)| &column.checks);
@@ -111,6 +106,21 @@ impl Case {
             failures,
             warnings,
         })
+    }
+
+    /// Each warning once, with the rows that gave it.
+    fn warnings(&self, runs: &[Option<Figures>]) -> Vec<String> {
+        let mut rows: BTreeMap<&String, (&String, usize)> = BTreeMap::new();
+        for (run, row) in runs.iter().zip(&self.rows) {
+            for warning in run.iter().flat_map(|run| &run.warnings) {
+                rows.entry(warning).and_modify(|(_, others)| *others += 1).or_insert((&row.name, 0));
+            }
+        }
+        let line = |(warning, (first, others))| match others {
+            0 => format!("{first}: {warning}"),
+            _ => format!("{first} and {others} more: {warning}"),
+        };
+        rows.into_iter().map(line).collect()
     }
 
     fn compare(&self, column: &Column, runs: &[Option<Figures>]) -> Result<Compared, Error> {
