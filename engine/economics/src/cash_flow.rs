@@ -1,7 +1,7 @@
 //! The money, year by year.
 
 use crate::rows::{before_financing, monthly};
-use crate::{Operation, Project};
+use crate::{Operation, Price, Project};
 
 /// The owner's cash flow. Every series starts at year 0, is in each year's own money, and counts income as positive.
 #[derive(Clone, Debug, Default)]
@@ -9,6 +9,8 @@ use crate::{Operation, Project};
 pub struct CashFlow {
     /// The terms on which it was drawn up.
     pub project: Project,
+    /// The prices on which it rests.
+    pub prices: Vec<Price>,
     /// The rows that are not zero throughout.
     pub rows: Vec<Row>,
     /// Their sum.
@@ -118,6 +120,7 @@ impl CashFlow {
         let (rows, emissions) = before_financing(project, operation);
         let mut flow = Self {
             project: project.clone(),
+            prices: operation.prices(project.cooling_price),
             rows,
             water_m3: operation.yearly(|hour| operation.water.produced_m3.at(hour)),
             cooling_kwh: operation.cooling_kwh * operation.periods_a_year(),

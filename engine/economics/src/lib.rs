@@ -13,7 +13,7 @@ mod tariff;
 pub use cash_flow::{CashFlow, Kind, Row};
 pub use figures::{CostShare, Figures};
 pub use measures::{internal_rates, payback, present_value};
-pub use operation::{Electricity, Hourly, Operation, Water};
+pub use operation::{Electricity, Hourly, Operation, Price, Water};
 pub use project::{Asset, Carbon, Discount, Escalation, Grant, Line, Loan, Project, Tax};
 pub use tariff::{Tariff, Tier};
 

@@ -93,6 +93,18 @@ pub struct Water {
     pub export_price: Option<Hourly>,
 }
 
+/// A price in the first year.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Price {
+    /// What it is paid for.
+    pub of: &'static str,
+    /// The unit that it buys.
+    pub per: &'static str,
+    /// Its lowest and highest hourly value.
+    pub range: [f64; 2],
+}
+
 /// The hours of a calendar month that were simulated.
 pub(crate) struct Month {
     /// From 1 for January.
@@ -106,6 +118,23 @@ impl Operation {
     /// What turns a total over the period into one over a year.
     pub fn periods_a_year(&self) -> f64 {
         if self.period_h <= 0.0 || self.period_h == HOURS_A_LEAP_YEAR { 1.0 } else { HOURS_A_YEAR / self.period_h }
+    }
+
+    /// The prices that are not zero throughout.
+    pub(crate) fn prices(&self, cooling_price: f64) -> Vec<Price> {
+        let (grid, water) = (&self.electricity, &self.water);
+        let prices = [
+            ("electricity", "kWh", &grid.price),
+            ("electricity sold", "kWh", &grid.export_price),
+            ("peak demand", "kW a month", &grid.demand_charge),
+            ("heat", "kWh", &self.heat_price),
+            ("water", "m3", &water.price),
+            ("surplus water", "m3", &water.export_price.clone().unwrap_or_default()),
+            ("cooling", "kWh", &cooling_price.into()),
+        ];
+        let given = prices.into_iter().filter(|(.., hourly)| hourly.0.iter().any(|&price| price != 0.0));
+        let range = |hourly: &Hourly| [f64::min, f64::max].map(|pick| hourly.0.iter().copied().fold(f64::NAN, pick));
+        given.map(|(of, per, hourly)| Price { of, per, range: range(hourly) }).collect()
     }
 
     /// The sum over a year of what is given for each hour.

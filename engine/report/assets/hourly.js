@@ -39,11 +39,11 @@ KINDS.calendar = (spec, chart) => {
   const values = valuesOf(spec.index), { unit } = hourly.series[spec.index];
   const data = values.map((value, hour) => [dayOf(hour), (hour + hourly.firstHour) % 24, value]);
   const byMonth = hourly.days.length > 90;
-  const dayLabel = byMonth ? { interval: (_, day) => day.startsWith("1 "), formatter: (day) => day.slice(2), align: "left" } : {};
-  return () => ({
+  const dayLabel = (width) => (byMonth ? { interval: (_, day) => day.startsWith("1 "), formatter: (day) => day.slice(2, width < 420 ? 3 : 5), align: "left" } : {});
+  return (width) => ({
     grid: { left: 6, right: 6, top: 6, bottom: 32, containLabel: true },
     tooltip: { formatter: ({ dataIndex }) => lines(moment(dataIndex), `${readable(values[dataIndex])} ${unit}`) },
-    xAxis: categoryAxis(hourly.days, { axisLabel: { ...LABEL, ...dayLabel } }),
+    xAxis: categoryAxis(hourly.days, { axisLabel: { ...LABEL, ...dayLabel(width) } }),
     yAxis: categoryAxis(Array.from({ length: 24 }, (_, hour) => clock(hour)), { inverse: true, axisLabel: { ...LABEL, interval: 5 } }),
     visualMap: colourScale(...range(values), spec.ramp, unit),
     series: [{ type: "heatmap", data, progressive: 0, emphasis: { disabled: true } }],

@@ -40,6 +40,12 @@ pub(crate) fn metric(metric: &Metric) -> Figure {
     Figure::new(&label(&metric.name), metric.value, &metric.unit).note(&metric.help)
 }
 
+/// A system's metric may say again what a total does.
+pub(crate) fn without_repeats(figures: Vec<Figure>) -> Vec<Figure> {
+    let mut seen = std::collections::HashSet::new();
+    figures.into_iter().filter(|figure| seen.insert((figure.label.clone(), figure.value.clone()))).collect()
+}
+
 /// The totals that are not zero.
 pub(crate) fn totals(results: &Results) -> Vec<Figure> {
     let (water, energy) = (&results.summary.water, &results.summary.energy);

@@ -60,9 +60,17 @@ impl Months {
             Some((name, label, column.unit.clone(), self.gather(column)))
         });
         let cash = ("", "Cash flow", results.summary.economics.currency.clone(), results.cash_flow.monthly.clone());
-        let all = buses.chain([cash]).filter(|series| series.3.iter().any(|value| value.abs() > 1e-12));
-        all.map(|(name, label, unit, values)| Monthly { name, label, unit, total: values.iter().sum(), values })
-            .collect()
+        let mut amounts: Vec<Monthly> = Vec::new();
+        for (name, label, unit, values) in buses.chain([cash]) {
+            // Imports that equal the use, or exports that equal the yield, tell nothing new.
+            let is_same =
+                |earlier: &Monthly| earlier.values.iter().zip(&values).all(|(a, b)| (a - b).abs() <= 1e-9 * a.abs());
+            let is_repeat = name.ends_with("ported") && amounts.iter().any(is_same);
+            if !is_repeat && values.iter().any(|value| value.abs() > 1e-12) {
+                amounts.push(Monthly { name, label, unit, total: values.iter().sum(), values });
+            }
+        }
+        amounts
     }
 }
 

@@ -2,12 +2,13 @@
 
 use crate::figures::{self, Figure};
 use crate::months::{Monthly, Months, total_label};
-use crate::text::{column_decimals, fixed, printable, typeset};
+use crate::text::{column_decimals, fixed, printable, readable, typeset};
 use dewline_core::Results;
 
 const SCREEN_WIDTH: usize = 80;
 const MOST_COLUMNS: usize = 5;
-const MOST_FIGURES: usize = 16;
+const SCREEN_LINES: usize = 24;
+const SHORTEST_LABEL: usize = 17;
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 const BOLD: &str = "1";
 const DIM: &str = "2";
@@ -31,20 +32,18 @@ pub fn terminal(results: &Results, colour: bool) -> String {
     columns.truncate(MOST_COLUMNS - cash.iter().len());
     columns.extend(cash);
     lines.extend(monthly_table(results, &months, &columns));
-    lines.push(("", String::new()));
 
     let mut metrics: Vec<_> = results.metrics.iter().collect();
     metrics.sort_by_key(|metric| !metric.headline);
     let mut key_figures = figures::money(results);
-    key_figures.extend(
-        figures::totals(results).into_iter().filter(|total| columns.iter().all(|column| column.label != total.label)),
-    );
-    key_figures.extend(metrics.into_iter().map(figures::metric));
-    let hidden = key_figures.split_off(key_figures.len().min(MOST_FIGURES)).len();
-    lines.extend(figure_block(&key_figures));
-    if hidden > 0 {
-        lines.push((DIM, format!("{hidden} more metrics are in summary.json.")));
-    }
+    key_figures.extend(figures::totals(results).into_iter().chain(metrics.into_iter().map(figures::metric)));
+    let is_in_table = |figure: &Figure| {
+        columns.iter().any(|column| column.label == figure.label && readable(column.total) == figure.value)
+    };
+    key_figures.retain(|figure| !is_in_table(figure));
+    let room = SCREEN_LINES - 1 - lines.len();
+    let block = figure_block(figures::without_repeats(key_figures), room);
+    lines.extend((block.len() < room).then_some(("", String::new())).into_iter().chain(block));
     let (audit, solver) = (&summary.audit, &summary.solver);
     let residual = |value: f64| if value == 0.0 { "0".into() } else { format!("{value:.0e}") };
     let (water, energy, salt) =
@@ -89,21 +88,31 @@ fn sparkline(values: &[f64]) -> String {
     values.iter().map(|value| BARS[(7.0 * (value - low) / (high - low)).round() as usize]).collect()
 }
 
-/// Two columns of figures, or one if they are too wide.
-fn figure_block(figures: &[Figure]) -> Lines {
-    let (left, right) = figures.split_at(figures.len().div_ceil(2));
-    let (left, right) = (aligned(left), aligned(right));
-    let pair = |(index, left)| ("", format!("{left}   {}", right.get(index).map_or("", String::as_str)));
-    let lines: Lines = left.iter().enumerate().map(pair).collect();
-    if lines.iter().all(|line| line.1.trim_end().chars().count() <= SCREEN_WIDTH) {
-        return lines;
+/// Two columns of figures, as many as fit in `room` lines.
+fn figure_block(mut figures: Vec<Figure>, room: usize) -> Lines {
+    if figures.len() > 2 * room {
+        let hidden = figures.split_off(2 * room - 1).len();
+        figures.push(Figure::text("More in summary.json", &hidden.to_string()));
     }
-    aligned(figures).into_iter().map(|line| ("", line)).collect()
+    let (left, right) = figures.split_at(figures.len().div_ceil(2));
+    let with_labels_of = |label_width| -> Lines {
+        let (left, right) = (aligned(left, label_width), aligned(right, label_width));
+        let pair = |(index, left)| ("", format!("{left}   {}", right.get(index).map_or("", String::as_str)));
+        left.iter().enumerate().map(pair).collect()
+    };
+    let fits = |lines: &Lines| lines.iter().all(|line| line.1.trim_end().chars().count() <= SCREEN_WIDTH);
+    (SHORTEST_LABEL..=SCREEN_WIDTH)
+        .rev()
+        .map(with_labels_of)
+        .find(fits)
+        .unwrap_or_else(|| with_labels_of(SHORTEST_LABEL))
 }
 
-fn aligned(figures: &[Figure]) -> Vec<String> {
-    let cells: Vec<[String; 3]> =
-        figures.iter().map(|figure| [cut(&figure.label, 40), figure.value.clone(), figure.unit.clone()]).collect();
+fn aligned(figures: &[Figure], label_width: usize) -> Vec<String> {
+    let cells: Vec<[String; 3]> = figures
+        .iter()
+        .map(|figure| [cut(&figure.label, label_width), figure.value.clone(), figure.unit.clone()])
+        .collect();
     let [labels, values, units] =
         [0, 1, 2].map(|part| cells.iter().map(|cell| cell[part].chars().count()).max().unwrap_or(0));
     cells.iter().map(|[label, value, unit]| format!("{label:<labels$} {value:>values$} {unit:<units$}")).collect()

@@ -60,8 +60,13 @@ pub(crate) fn escape(text: &str) -> String {
 
 /// A name from a system file as a label: `water_per_day` gives `Water per day`.
 pub fn label(name: &str) -> String {
-    let mut letters = name.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect::<String>().replace('_', " ")
+    let spelt = |word| ["COP", "CO2", "kW", "kWh", "PV"].into_iter().find(|short| short.eq_ignore_ascii_case(word));
+    let words = name.split('_').enumerate().map(|(index, word)| match (spelt(word), word.chars().next()) {
+        (Some(short), _) => short.to_owned(),
+        (None, Some(first)) if index == 0 => first.to_uppercase().chain(word.chars().skip(1)).collect(),
+        _ => word.to_owned(),
+    });
+    words.collect::<Vec<_>>().join(" ")
 }
 
 /// A unit as it is typeset: `W/(m2*K)` gives `W/(m²·K)`.

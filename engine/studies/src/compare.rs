@@ -123,16 +123,32 @@ pub fn run(entrants: &[Entrant], sites: &[String], machine: &Machine) -> Result<
         others.iter_mut().for_each(|case| case.against_first = Difference::between(&first[0].results, &case.results));
     }
     let mut warnings = Vec::from_iter(cases[1..entrants.len()].iter().flat_map(|case| unlike(&cases[0], case)));
-    for Case { system, results: Results { summary, .. }, .. } in &cases {
-        warnings.extend(summary.warnings.iter().map(|warning| format!("{system} at {}: {warning}", summary.site.name)));
-    }
+    warnings.extend(cases.chunks(entrants.len()).flat_map(run_warnings));
     Ok(Comparison { cases, warnings, systems: entrants.len() })
+}
+
+/// The warnings of one site's runs. Those that all share, such as the weather's, are given once.
+fn run_warnings(cases: &[Case]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (index, Case { system, results: Results { summary, .. }, .. }) in cases.iter().enumerate() {
+        for warning in &summary.warnings {
+            if !cases.iter().all(|case| case.results.summary.warnings.contains(warning)) {
+                warnings.push(format!("{system} at {}: {warning}", summary.site.name));
+            } else if index == 0 {
+                warnings.push(format!("at {}: {warning}", summary.site.name));
+            }
+        }
+    }
+    warnings
 }
 
 /// A warning for each of the terms on which two systems differ.
 fn unlike(first: &Case, other: &Case) -> Vec<String> {
     let (a, b) = (&first.results.summary, &other.results.summary);
+    let (prices, other_prices) = (&first.results.cash_flow.prices, &other.results.cash_flow.prices);
+    let prices_differ = prices.iter().any(|price| other_prices.iter().any(|own| own.of == price.of && own != price));
     let terms = [
+        (prices_differ, "prices; give both the same, as with --set economics.water_price=PRICE"),
         (a.site.source != b.site.source, "weather; give both the same with --weather"),
         (a.period_h != b.period_h, "period, so their totals cannot be compared"),
         (a.economics.currency != b.economics.currency, "currency, so their money is not compared"),

@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 
 const GAP: f64 = 22.0;
+const MOST_ACROSS: usize = 6;
 const SWEEPS: usize = 8;
 
 /// A box's row and the x of its centre.
@@ -19,15 +20,22 @@ pub(super) struct Place {
 pub(super) fn rows(neighbours: &[Vec<usize>], starts: impl Iterator<Item = usize>) -> Vec<Vec<usize>> {
     let mut rows: Vec<Vec<usize>> = Vec::new();
     let mut seen = vec![false; neighbours.len()];
+    let mut top = 0;
     for start in starts {
-        let mut queue = VecDeque::from([(start, 0)]);
+        let (mut part, mut queue) = (Vec::<Vec<usize>>::new(), VecDeque::from([(start, 0)]));
         while let Some((node, row)) = queue.pop_front() {
             if !std::mem::replace(&mut seen[node], true) {
-                rows.resize(rows.len().max(row + 1), Vec::new());
-                rows[row].push(node);
+                part.resize(row + 1, Vec::new());
+                part[row].push(node);
                 queue.extend(neighbours[node].iter().map(|&next| (next, row + 1)));
             }
         }
+        // A part stands beside the last ones if there is room, and otherwise below them.
+        if part.iter().zip(&rows[top..]).any(|(new, old)| new.len() + old.len() > MOST_ACROSS) {
+            top = rows.len();
+        }
+        rows.resize(rows.len().max(top + part.len()), Vec::new());
+        rows[top..].iter_mut().zip(part).for_each(|(row, nodes)| row.extend(nodes));
     }
     rows
 }

@@ -47,7 +47,7 @@ fn graph<'a>(flowsheet: &'a Flowsheet) -> (Vec<Node<'a>>, Vec<Edge<'a>>) {
             Family::Air => "#5d6b79",
             Family::Water => "#1f78b4",
             Family::Brine => "#2a9d8f",
-            _ => "#7a5aa6",
+            _ => "#b0489a",
         };
         edges.push(Edge { ends, fluid: &stream.fluid, colour });
     }

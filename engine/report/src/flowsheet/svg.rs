@@ -6,7 +6,7 @@ use crate::text::{ELECTRICITY_COLOUR, HEAT_COLOUR, WATER_COLOUR, escape};
 use dewline_core::Flowsheet;
 use dewline_sdk::declaration::Bus;
 
-const ROW_PITCH: f64 = 92.0;
+const ROW_PITCH: f64 = 100.0;
 const MARGIN: f64 = 12.0;
 const LEAST_WIDTH: f64 = 420.0;
 const PORT_GAP: f64 = 8.0;
@@ -207,7 +207,7 @@ impl<'a> Drawing<'a> {
         entries.extend(
             BUSES.iter().filter(|bus| meters().any(|meter| meter.bus == bus.0)).map(|bus| (bus.1, bus.2, true)),
         );
-        let entry_width = |entry: &(&str, &str, bool)| text_width(entry.0, 10.0) + 32.0;
+        let entry_width = |entry: &(&str, &str, bool)| text_width(entry.0, 10.5) + 32.0;
         for line in wrap(&entries, entry_width, width) {
             let centres = spread(line.iter().map(|entry| (width / 2.0, entry_width(entry))), 0.0);
             for (entry @ &(name, colour, is_bus), centre) in line.iter().zip(centres) {

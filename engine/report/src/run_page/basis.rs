@@ -85,7 +85,11 @@ fn parameters(results: &Results) -> Table {
         let help = inputs.parameters.iter().find(|parameter| parameter.0 == *name).map_or("", |parameter| &parameter.2);
         table.row([name, value, &format!("Given with --set. {help}")]);
     }
-    for (name, value, help) in inputs.parameters.iter().filter(|parameter| !is_set(&parameter.0)) {
+    // Where a file explains some parameters, the others are its workings, and its listing shows them.
+    let explains = inputs.parameters.iter().any(|parameter| !parameter.2.is_empty());
+    for (name, value, help) in
+        inputs.parameters.iter().filter(|(name, _, help)| !is_set(name) && help.is_empty() != explains)
+    {
         table.row([name, value, help]);
     }
     table.wide();

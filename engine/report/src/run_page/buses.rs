@@ -34,7 +34,7 @@ pub(super) fn add(page: &mut Page, results: &Results, months: &Months) {
         }
         page.section("Water").figures(&cards);
         bars(page, "Water by month", months, &amounts, &WATER_BARS);
-        flows.add(page, "Where the water comes from and goes", "m³");
+        flows.add(page, "Water, from source to use", "m³");
     };
     let energy_section = |page: &mut Page| {
         let mut flows = Sankey::default();
@@ -60,7 +60,8 @@ pub(super) fn add(page: &mut Page, results: &Results, months: &Months) {
         );
         page.section("Energy").figures(&cards);
         bars(page, "Energy by month", months, &amounts, &ENERGY_BARS);
-        flows.add(page, "Where electricity and bought heat come from and go", "kWh");
+        let bought = if energy.heat_used_kwh > 0.0 { "Electricity and bought heat" } else { "Electricity" };
+        flows.add(page, &format!("{bought}, from source to use"), "kWh");
     };
     let sections: [&dyn Fn(&mut Page); 2] =
         if water.produced_m3 > 0.0 { [&water_section, &energy_section] } else { [&energy_section, &water_section] };
@@ -116,8 +117,11 @@ impl Sankey {
             results.summary.meters.iter().filter(|meter| meter.bus == bus && meter.role != Role::Stores).collect();
         let branches = meters.iter().map(|meter| {
             let has_sibling = meters.iter().filter(|other| other.component == meter.component).count() > 1;
-            let label =
-                if has_sibling { format!("{} {}", meter.component, meter.meter) } else { meter.component.clone() };
+            let label = if has_sibling && !meter.component.ends_with(&meter.meter) {
+                format!("{} {}", meter.component, meter.meter)
+            } else {
+                meter.component.clone()
+            };
             (label, if meter.role == Role::Makes { -meter.total } else { meter.total }, colour)
         });
         let others = others.iter().map(|&(label, total)| (label.to_owned(), total, OUTSIDE_COLOUR));

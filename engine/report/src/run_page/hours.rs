@@ -7,7 +7,7 @@ use base64::Engine;
 use chrono::Timelike;
 use dewline_core::{Column, Results};
 use serde_json::{Value, json};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// Keeps the page under about 10 MB.
 const MOST_VALUES: usize = 3_500_000;
@@ -69,7 +69,8 @@ impl<'a> Hours<'a> {
         let mut telling: Vec<_> = BUSES[..2].iter().filter_map(named).collect();
         telling.extend(outputs.take(2).map(|(index, series)| (index, label(&series.column.name))));
         telling.extend(BUSES[3..6].iter().chain(&BUSES[2..3]).chain(&weather).filter_map(named));
-        telling.retain(|(index, _)| self.series[*index].step > 0.0);
+        let mut shapes = HashSet::new();
+        telling.retain(|(index, _)| self.series[*index].step > 0.0 && shapes.insert(self.series[*index].packed));
         telling
     }
 

@@ -29,12 +29,16 @@ pub(crate) fn page(results: &Results) -> Page {
             "<figure class=\"flowsheet\"><h3>Flowsheet</h3><div class=\"scroll\">{svg}</div></figure>"
         ));
     }
-    let mut metrics = Table::new("Performance", ["", "", ""]);
-    for metric in &results.metrics {
-        let words = if metric.help.is_empty() { label(&metric.name) } else { metric.help.trim_end_matches('.').into() };
-        metrics.row([words, readable(metric.value.unwrap_or(f64::NAN)), typeset(&metric.unit)]);
+    let mut metrics = Table::new("", ["", "", "", ""]);
+    for metric in results.metrics.iter().filter(|metric| !metric.headline) {
+        metrics.row([
+            label(&metric.name),
+            readable(metric.value.unwrap_or(f64::NAN)),
+            typeset(&metric.unit),
+            metric.help.clone(),
+        ]);
     }
-    page.table(&metrics);
+    page.section("Performance").table(&metrics);
 
     buses::add(&mut page, results, &Months::of(results));
     let hours = hours::Hours::new(results);
@@ -52,5 +56,5 @@ fn answer(results: &Results) -> Vec<Figure> {
     let others = totals
         .split_off(usize::from(results.summary.energy.cooling_kwh > 0.0 || results.summary.water.produced_m3 > 0.0));
     totals.extend(results.metrics.iter().filter(|metric| metric.headline).map(figures::metric).chain(others));
-    totals
+    figures::without_repeats(totals)
 }

@@ -1,7 +1,7 @@
 //! The cash flow, the levelised costs and the terms behind them.
 
 use crate::tables::running_total;
-use crate::text::{column_decimals, fixed, readable};
+use crate::text::{column_decimals, fixed, readable, typeset};
 use crate::{Chart, Page, Table};
 use dewline_core::Results;
 use dewline_economics::{CashFlow, CostShare, Kind, present_value};
@@ -82,6 +82,18 @@ fn terms(results: &Results) -> Table {
     let (loan, tax) = (project.loan, &project.tax);
     let losses = if tax.carry_losses { "carried forward" } else { "credited at once" };
     let mut table = Table::new("Terms", ["", ""]);
+    for price in &results.cash_flow.prices {
+        let [low, high] = price.range.map(readable);
+        let range = if low == high { low } else { format!("{low} to {high}") };
+        table.row([format!("Price of {}", price.of), format!("{range} {}/{}", project.currency, typeset(price.per))]);
+    }
+    for tier in &project.tariff.tiers {
+        let price = format!("{} {}/kWh", readable(tier.price), project.currency);
+        table.row([format!("Above {} kWh a month", readable(tier.above_kwh)), price]);
+    }
+    if project.tariff.net_metering {
+        table.row(["Net metering", "Exports cancel imports over the year"]);
+    }
     table.row(["Life of the project".into(), format!("{} years", project.years)]);
     table.row(["Discount rate, nominal".into(), percent(figures.discount_rate)]);
     table.row(["Inflation".into(), unless_zero(project.inflation, percent(project.inflation) + " a year")]);
