@@ -40,6 +40,10 @@ fn site(case: &Case) -> &str {
     &case.results.summary.site.name
 }
 
+fn site_heading(case: &Case) -> String {
+    format!("{}{}", site(case), if case.results.summary.site.synthetic { " (synthetic weather)" } else { "" })
+}
+
 impl Comparison {
     /// The buses' totals, the headline metrics that all systems share, the money, and the differences.
     fn columns(&self) -> Vec<Column> {
@@ -101,10 +105,11 @@ impl Comparison {
             let (top, bottom) = column.label.rsplit_once(' ').unwrap_or(("", &column.label));
             [top, bottom, &column.unit].map(printable)
         };
-        let header =
-            (0..3).map(|line| ("", "", Vec::from_iter(columns.iter().map(|column| heading(column)[line].clone()))));
+        let header = (0..3).map(|line| {
+            (String::new(), "", Vec::from_iter(columns.iter().map(|column| heading(column)[line].clone())))
+        });
         let cases = self.cases.iter().enumerate().map(|(index, case)| {
-            (site(case), case.system.as_str(), columns.iter().map(|column| self.cell(column, index)).collect())
+            (site_heading(case), case.system.as_str(), columns.iter().map(|column| self.cell(column, index)).collect())
         });
         let rows = Vec::from_iter(header.chain(cases));
         let width = |text: &str| text.chars().count().min(200);
@@ -112,10 +117,11 @@ impl Comparison {
         let widths = Vec::from_iter(
             (0..columns.len()).map(|column| rows.iter().map(|row| width(&row.2[column])).max().unwrap_or(0)),
         );
-        let (mut text, mut last_site) = (String::new(), "");
+        let (mut text, mut last_site) = (String::new(), String::new());
         for (site, system, cells) in rows {
-            if std::mem::replace(&mut last_site, site) != site {
-                text += &format!("{}\n", printable(site));
+            if last_site != site {
+                text += &format!("{}\n", printable(&site));
+                last_site = site;
             }
             let cells: String = cells.iter().zip(&widths).map(|(cell, width)| format!("  {cell:>width$}")).collect();
             text += &format!("{}\n", format!("  {:name_width$}{cells}", printable(system)).trim_end());
@@ -149,7 +155,7 @@ impl Comparison {
         let mut table = Table::new("", [String::new()].into_iter().chain(header));
         for (index, case) in self.cases.iter().enumerate() {
             if index == 0 || site(case) != site(&self.cases[index - 1]) {
-                table.group(site(case));
+                table.group(&site_heading(case));
             }
             table.row([case.system.clone()].into_iter().chain(columns.iter().map(|column| self.cell(column, index))));
         }
