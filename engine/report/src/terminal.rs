@@ -9,6 +9,7 @@ const SCREEN_WIDTH: usize = 80;
 const MOST_COLUMNS: usize = 5;
 const SCREEN_LINES: usize = 24;
 const SHORTEST_LABEL: usize = 17;
+const FEWEST_FIGURE_LINES: usize = 5;
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 const BOLD: &str = "1";
 const DIM: &str = "2";
@@ -41,7 +42,7 @@ pub fn terminal(results: &Results, colour: bool) -> String {
         columns.iter().any(|column| column.label == figure.label && readable(column.total) == figure.value)
     };
     key_figures.retain(|figure| !is_in_table(figure));
-    let room = SCREEN_LINES - 1 - lines.len();
+    let room = SCREEN_LINES.saturating_sub(lines.len() + 1).max(FEWEST_FIGURE_LINES);
     let block = figure_block(figures::without_repeats(key_figures), room);
     lines.extend((block.len() < room).then_some(("", String::new())).into_iter().chain(block));
     let (audit, solver) = (&summary.audit, &summary.solver);
