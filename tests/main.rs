@@ -9,6 +9,7 @@ mod faults;
 mod fmi;
 mod general_components;
 mod greenhouse;
+mod heat_pump;
 mod plugin_authors;
 mod pv;
 mod report;
