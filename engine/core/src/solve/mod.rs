@@ -94,8 +94,9 @@ impl Variable {
 
     /// The part of the residual that is still to be removed, scaled.
     pub fn error(&self) -> f64 {
-        let is_out_of_reach =
-            self.rests_on_bound() || self.kind == Kind::Unsigned && self.is_pinned && self.is_on_bound();
+        // One that was pinned for having no slope may only be on a plateau.
+        let is_sent_outward = self.kind == Kind::Unsigned && self.is_pinned && !self.was_released;
+        let is_out_of_reach = self.rests_on_bound() || is_sent_outward && self.is_on_bound();
         if self.is_idle() || self.is_held || is_out_of_reach {
             0.0
         } else {
