@@ -23,7 +23,8 @@ electricity = work / inverter_efficiency * electricity_multiplier
 
 The motor's losses heat the gas; the inverter's, and whatever the multiplier adds, go to the surroundings. Efficiency \
 is kept within 0.2 to 1. Below `least_speed` it starts and stops: `running_speed` is then a mean over time, efficiency is that \
-of the least speed, and there is no loss for starting.
+of the least speed, and there is no loss for starting. It cycles down to about 40 % of \
+its least speed, and no further.
 
 Source: Souček (2022), equations 62 to 73, with constant volumetric efficiency and a linear isentropic efficiency.";
 
@@ -35,8 +36,9 @@ const LOG_POWER_PER_LOG_FLOW: f64 = 2.0;
 /// The allowed speed falls to zero over this many kelvin below the condensing limit. Without a band, this limit and a
 /// fan that holds the same temperature would give a solver one equation twice.
 const UNLOADING_BAND: f64 = 1.0;
-/// The least flow of a running compressor, as a share of its flow at full speed and 0 °C.
-const LEAST_FLOW: f64 = 2e-3;
+/// The least flow of a running compressor, as a share of that at 0 °C and its least speed, and its most. A cycle with
+/// next to no flow has no useful state, and is a bad place from which to start the next solve.
+const LEAST_FLOW: (f64, f64) = (0.4, 0.02);
 /// A limit counts as broken beyond this much of the flow, well above the solver's tolerance.
 const SLACK: f64 = 1e-3;
 
@@ -148,7 +150,7 @@ impl Component for Compressor {
             .output(Output::number("efficiency", "", "Its isentropic efficiency."))
             .meter(Meter::uses(Bus::Electricity, "electricity", "Power drawn."))
             .warning("cycling", "below its least speed, and taken to start and stop without loss")
-            .warning("over_limit", "cannot keep within its limits even at almost no flow; switch it off with `on`")
+            .warning("over_limit", "cannot keep within its limits even at its least flow; switch it off with `on`")
             .warning("wet_suction", "draws liquid refrigerant")
             .warning("little_lift", "pressure ratio below 1.2, too little to feed an expansion valve")
             .warning("beyond_properties", "suction or discharge outside the range of the refrigerant's fits")
@@ -169,9 +171,15 @@ impl Component for Compressor {
         };
         let (lowest, highest) = refrigerant.range();
         let usual = full_flow(0.0_f64.clamp(lowest, highest));
-        let bounds = ((LEAST_FLOW * usual).ln(), full_flow(highest).ln());
+        let bounds =
+            ((LEAST_FLOW.1.max(LEAST_FLOW.0 * least_speed / most_speed) * usual).ln(), full_flow(highest).ln());
         Ok(Self {
-            log_flow: setup.unknown(c"log_flow", (0.3 * usual).ln(), bounds, LOG_FLOW_PER_EVAPORATING_KELVIN)?,
+            log_flow: setup.unknown(
+                c"log_flow",
+                (0.3 * usual).ln().max(bounds.0),
+                bounds,
+                LOG_FLOW_PER_EVAPORATING_KELVIN,
+            )?,
             refrigerant,
             gas,
             displacement,
