@@ -100,7 +100,7 @@ def fit_fluid(name: str, lowest: float, highest: float) -> Fit:
     top_pressure, _, top_dew, _ = curves[-1]
     most_superheat = 100.0 if name == "R410A" else round(fluid.vapour(top_pressure, HOTTEST_VAPOUR)[1] - top_dew)
     points = []
-    for temperature, (pressure, _, dew, _) in zip(temperatures, curves):
+    for temperature, (pressure, _, dew, _) in zip(temperatures, curves, strict=True):
         for superheat in np.linspace(0.02, 13, 60) ** 2:
             _, enthalpy, density = fluid.vapour(pressure, temperature + superheat)
             if enthalpy - dew <= most_superheat:
@@ -169,7 +169,9 @@ def write_built_in() -> None:
     """Rewrite the two generated files."""
     ranges = [("R410A", -10, 62), ("R32", -25, 66), ("R290", -25, 80), ("R134a", -25, 85)]
     fits = [fit_fluid(*fluid) for fluid in ranges]
-    header = f"//! Written by scripts/fit_refrigerants.py from CoolProp {CoolProp.__version__}.\n\nuse super::Refrigerant;\n"
+    header = (
+        f"//! Written by scripts/fit_refrigerants.py from CoolProp {CoolProp.__version__}.\n\nuse super::Refrigerant;\n"
+    )
     (FOLDER / "fits.rs").write_text("\n".join([header, *map(as_rust, fits)]), encoding="utf-8")
     subprocess.run(["rustfmt", FOLDER / "fits.rs"], check=True)
     columns = (
