@@ -13,8 +13,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-import CoolProp  # type: ignore[import-untyped]
+import CoolProp
 import numpy as np
+from CoolProp.CoolProp import AbstractState
 from numpy.polynomial.polynomial import polyval, polyval2d
 from numpy.typing import NDArray
 
@@ -45,7 +46,7 @@ class Fluid:
     """CoolProp's states in degC, bar and kJ/kg, on the IIR datum. A blend is taken at its dew pressure."""
 
     def __init__(self, name: str) -> None:
-        self.state = CoolProp.AbstractState("HEOS", name)
+        self.state = AbstractState("HEOS", name)
         self.state.update(CoolProp.QT_INPUTS, 0.0, ZERO_CELSIUS)
         self.datum: float = self.state.hmass() / 1e3 - 200.0
 
