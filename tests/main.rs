@@ -13,6 +13,7 @@ mod heat_pump;
 mod plugin_authors;
 mod pv;
 mod report;
+mod robustness;
 mod studies;
 mod support;
 mod validation;

@@ -84,3 +84,8 @@ pub fn assert_clean(results: &Results) {
         "{site}: {audit:?}"
     );
 }
+
+/// Whether to rewrite the files that tests hold generated text and figures to.
+pub fn is_blessing() -> bool {
+    std::env::var_os("DEWLINE_BLESS").is_some()
+}

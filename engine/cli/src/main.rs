@@ -59,6 +59,8 @@ enum Command {
     /// Write and test plugins
     #[command(subcommand)]
     Plugin(plugin::Plugin),
+    /// Print a JSON schema of system files, with which editors complete them
+    Schema,
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -79,6 +81,7 @@ fn dispatch(command: Command, common: &Common) -> Result<(), Error> {
         Command::Uncertainty(sweep) => sweep.weigh_uncertainty(common),
         Command::Calibrate(calibrate) => calibrate.execute(common),
         Command::Plugin(plugin) => plugin.execute(common),
+        Command::Schema => console::print(format!("{:#}", common.catalog()?.schema())),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "dewline", &mut script);

@@ -26,6 +26,10 @@ const PRICES: [(&str, &str); 6] = [
     ("heat_price", "money/kWh"),
 ];
 
+pub(super) fn economics_keys() -> Vec<&'static str> {
+    [TERM_KEYS, &PRICES.map(|(key, _)| key), &["cooling", "lines"]].concat()
+}
+
 /// A sum of money, which may rest on the run's totals.
 #[derive(Default)]
 struct Sum {
@@ -94,8 +98,7 @@ impl Accounts {
 
 impl Compiler<'_> {
     pub fn read_accounts(&mut self, document: &Node) -> Accounts {
-        let keys = [TERM_KEYS, &PRICES.map(|(key, _)| key), &["cooling", "lines"]].concat();
-        let table = self.section(document, "economics", &keys);
+        let table = self.section(document, "economics", &economics_keys());
         let terms = self.read_terms(&table);
         let prices = PRICES.map(|(key, unit)| {
             let price = self.price(table.get(key)?, key, unit);

@@ -9,6 +9,9 @@ use crate::document::{Entry, Node};
 use crate::expression::{Code, Type, Typed};
 use crate::model::Trace;
 
+pub(super) const METRIC_KEYS: &[&str] = &["value", "unit", "help", "headline", "warning", "when"];
+pub(super) const OUTPUT_KEYS: &[&str] = &["value", "unit", "help", "when"];
+
 /// A metric, waiting for the run's totals.
 pub(crate) struct MetricCode {
     pub metric: Metric,
@@ -40,7 +43,7 @@ impl Compiler<'_> {
     }
 
     fn metric(&mut self, entry: &Entry) -> Checked<Option<MetricCode>> {
-        if !self.is_wanted(entry, "a metric", &["value", "unit", "help", "headline", "warning", "when"])? {
+        if !self.is_wanted(entry, "a metric", METRIC_KEYS)? {
             return Ok(None);
         }
         let typed = self.resolve(self.metrics[&entry.key], value_of(entry).place)?.yearly()?;
@@ -65,7 +68,7 @@ impl Compiler<'_> {
     }
 
     fn trace(&mut self, entry: &Entry) -> Checked<Option<Trace>> {
-        if !self.is_wanted(entry, "an output", &["value", "unit", "help", "when"])? {
+        if !self.is_wanted(entry, "an output", OUTPUT_KEYS)? {
             return Ok(None);
         }
         let typed = self.expression(ROOT, value_of(entry))?.hourly()?;

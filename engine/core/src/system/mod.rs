@@ -9,6 +9,7 @@ mod fluids;
 mod metrics;
 mod names;
 mod overrides;
+mod schema;
 mod scopes;
 mod settings;
 mod site;

@@ -30,7 +30,8 @@ const TABLES: [&str; 10] = [
     "economics",
 ];
 const OTHER_KEYS: [&str; 5] = ["format", "name", "description", "flows", "validation"];
-const COMMON_KEYS: [&str; 3] = ["when", "count", "priority"];
+pub(super) const COMMON_KEYS: [&str; 3] = ["when", "count", "priority"];
+pub(super) const PARAMETER_KEYS: &[&str] = &["value", "choices", "range", "help"];
 const RESERVED: [&str; 8] = ["outdoors", "exhaust", "drain", "in", "out", "weather", "clock", "metrics"];
 
 /// The names of one file, as one system or subsystem.
@@ -95,11 +96,11 @@ impl Compiler<'_> {
         self.check_layout(&document);
         for entry in document.section("parameters") {
             let (name, spec) = (format!("{}{}", self.scopes[index].prefix, entry.key), &entry.node);
-            let is_spec = ["value", "choices", "range", "help"].iter().any(|key| spec.get(key).is_some());
+            let is_spec = PARAMETER_KEYS.iter().any(|key| spec.get(key).is_some());
             let default = if is_spec { spec.get("value") } else { Some(spec) };
             let argument = arguments.iter().rfind(|argument| argument.key == entry.key).map(|argument| &argument.node);
             if is_spec {
-                self.faults.extend(spec.strangers("a parameter", &["value", "choices", "range", "help"]));
+                self.faults.extend(spec.strangers("a parameter", PARAMETER_KEYS));
             }
             let Some(node) = argument.or(default) else {
                 let place = if index == ROOT { entry.place } else { place };

@@ -14,7 +14,11 @@ use crate::document::{Item, Node};
 use crate::error::Place;
 use crate::model::{Day, HOUR, Model, Simulation};
 
-const HUMIDITIES: [&str; 4] = ["humidity_ratio", "relative_humidity", "dew_point", "wet_bulb"];
+pub(super) const SITE_KEYS: &[&str] = &["weather", "latitude", "longitude", "elevation", "utc_offset", "sun_shift", "dew_point_shift", "seed"];
+pub(super) const WEATHER_KEYS: &[&str] = &["temperature", "pressure", "wind_speed", "global_horizontal", "sky_temperature", "rain"];
+pub(super) const HUMIDITIES: &[&str] = &["humidity_ratio", "relative_humidity", "dew_point", "wet_bulb"];
+pub(super) const SIMULATION_KEYS: &[&str] = &["start", "end", "duration", "longest_step", "step_factor", "warm_up", "exergy", "keep_going"];
+pub(super) const BUS_KEYS: &[&str] = &["grid", "mains"];
 
 #[derive(Default)]
 pub(super) struct Site {
@@ -140,9 +144,8 @@ impl Compiler<'_> {
     }
 
     pub fn read_simulation(&mut self, document: &Node) {
-        let keys = ["start", "end", "duration", "longest_step", "step_factor", "warm_up", "exergy", "keep_going"];
         let (table, buses) =
-            (self.section(document, "simulation", &keys), self.section(document, "buses", &["grid", "mains"]));
+            (self.section(document, "simulation", SIMULATION_KEYS), self.section(document, "buses", BUS_KEYS));
         let [start, end] = ["start", "end"].map(|key| self.note(day(table.get(key)?)));
         if let (Some(_), Some(duration)) = (table.get("end"), table.get("duration")) {
             self.faults.push(duration.place.fault("`end` and `duration` exclude each other", "remove one"));
@@ -162,9 +165,7 @@ impl Compiler<'_> {
     }
 
     pub fn read_site(&mut self, document: &Node) -> Option<Site> {
-        let keys =
-            ["weather", "latitude", "longitude", "elevation", "utc_offset", "sun_shift", "dew_point_shift", "seed"];
-        let mut table = self.section(document, "site", &keys);
+        let mut table = self.section(document, "site", SITE_KEYS);
         // Nobody writes a unit after a latitude, and none but this one could be meant.
         for (key, unit) in [("latitude", "deg"), ("longitude", "deg"), ("utc_offset", "h")] {
             if let Some(node) = table.get(key).filter(|node| node.written().parse::<f64>().is_ok()) {
@@ -195,8 +196,7 @@ impl Compiler<'_> {
     }
 
     fn constant_weather(&mut self, document: &Node) -> Checked<Hour> {
-        let others = ["temperature", "pressure", "wind_speed", "global_horizontal", "sky_temperature", "rain"];
-        let table = self.section(document, "weather", &[&others[..], &HUMIDITIES].concat());
+        let table = self.section(document, "weather", &[WEATHER_KEYS, HUMIDITIES].concat());
         let mut read = |key, unit, range| self.quantity(ROOT, &table, key, unit, range);
         let pressure = read("pressure", "kPa", 30.0..=120.0)?.unwrap_or(STANDARD_PRESSURE);
         let humidities = HUMIDITIES.iter().filter(|key| table.get(key).is_some()).count();
