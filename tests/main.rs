@@ -10,6 +10,7 @@ mod fmi;
 mod general_components;
 mod greenhouse;
 mod heat_pump;
+mod manual;
 mod plugin_authors;
 mod pv;
 mod report;

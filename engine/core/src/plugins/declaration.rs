@@ -8,7 +8,8 @@ use dewline_sdk::units::Unit;
 
 use crate::expression::is_name;
 
-pub(crate) fn parse(text: &str) -> Result<Declaration, String> {
+/// A declaration from its TOML. It is public for the fuzzer alone.
+pub fn parse(text: &str) -> Result<Declaration, String> {
     let declaration: Declaration = toml::from_str(text).map_err(|error| {
         let line =
             error.span().map_or(1, |span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);

@@ -1,7 +1,7 @@
 //! Finding plugins, and the component types that they offer.
 
 pub mod conformance;
-mod declaration;
+pub(crate) mod declaration;
 mod instance;
 mod loader;
 
