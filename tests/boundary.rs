@@ -15,7 +15,9 @@ struct Unruly {
 impl Component for Unruly {
     fn declare() -> Declaration {
         let faults = ["none", "panic", "error", "nan", "leak_water", "make_heat", "lose_store", "stall"];
-        Declaration::new("unruly", "Misbehaves.").passage(Passage::air("air", "Air.")).setting(Setting::choice("fault", &faults, "How."))
+        Declaration::new("unruly", "Misbehaves.")
+            .passage(Passage::air("air", "Air."))
+            .setting(Setting::choice("fault", &faults, "How."))
     }
 
     fn new(setup: &mut Setup) -> Result<Self> {
@@ -60,10 +62,15 @@ fn run(fault: &str) -> std::result::Result<Results, dewline::Error> {
 
 #[test]
 fn a_panic_an_error_or_a_nan_names_the_component_and_the_hour() {
-    for (fault, cause) in [("panic", "a wheel came off"), ("error", "the filter is blocked"), ("nan", "NaN"), ("stall", "a step of 0 s")] {
+    for (fault, cause) in
+        [("panic", "a wheel came off"), ("error", "the filter is blocked"), ("nan", "NaN"), ("stall", "a step of 0 s")]
+    {
         let error = run(fault).unwrap_err();
         assert!(!error.is_bad_input());
-        assert!(["`suspect`", "1 January at 02:00 (hour 3)", cause].iter().all(|part| error.to_string().contains(part)), "{error}");
+        assert!(
+            ["`suspect`", "1 January at 02:00 (hour 3)", cause].iter().all(|part| error.to_string().contains(part)),
+            "{error}"
+        );
     }
 }
 
@@ -72,7 +79,10 @@ fn the_audit_catches_a_leak() {
     assert_clean(&run("none").unwrap());
     for (fault, quantity) in [("leak_water", "water"), ("lose_store", "water"), ("make_heat", "energy")] {
         let warnings = run(fault).unwrap().summary.warnings;
-        assert!(warnings.iter().any(|warning| warning.contains(&format!("suspect does not conserve {quantity}"))), "{warnings:?}");
+        assert!(
+            warnings.iter().any(|warning| warning.contains(&format!("suspect does not conserve {quantity}"))),
+            "{warnings:?}"
+        );
     }
     // A hundredth of the water goes in half of the hours.
     assert_near(run("leak_water").unwrap().summary.audit.water_residual, 0.005, 1e-4);

@@ -53,7 +53,10 @@ fn any_number_of_threads_gives_the_same_bytes() {
         assert_eq!(dewline(folder.path(), &["run", "plant.toml", "--threads", threads, "--out", threads]).0, 0);
     }
     for file in ["summary.json", "hourly.csv"] {
-        assert!(fs::read(folder.path().join("1").join(file)).unwrap() == fs::read(folder.path().join("3").join(file)).unwrap());
+        assert!(
+            fs::read(folder.path().join("1").join(file)).unwrap()
+                == fs::read(folder.path().join("3").join(file)).unwrap()
+        );
     }
 }
 
@@ -94,7 +97,12 @@ fn a_copy_of_each_bundled_system_checks_and_is_never_overwritten() {
 #[test]
 fn a_closed_pipe_is_no_failure() {
     let folder = folder_with(LOOP);
-    let mut child = command(folder.path()).args(["run", "plant.toml"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command(folder.path())
+        .args(["run", "plant.toml"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     drop((child.stdout.take(), child.stderr.take()));
     assert!(child.wait().unwrap().success());
     assert!(folder.path().join("results/plant/summary.json").exists());

@@ -64,7 +64,8 @@ fn a_set_point_is_solved_with_its_loop_and_rests_on_a_bound_out_of_reach() {
 
 #[test]
 fn an_inequality_leaves_its_first_bound_only_as_far_as_it_must() {
-    let cases = [("'0 W', '1 kW'", ">= 10", 0.0), ("'0 W', '1 kW'", ">= 30", AIR * 0.2), ("'1 kW', '0 W'", "<= 40", AIR * 0.4)];
+    let cases =
+        [("'0 W', '1 kW'", ">= 10", 0.0), ("'0 W', '1 kW'", ">= 30", AIR * 0.2), ("'1 kW', '0 W'", "<= 40", AIR * 0.4)];
     for (bounds, condition, power) in cases {
         let set_point = format!("{{ between = [{bounds}], until = 'heater.out.temperature {condition} degC' }}");
         assert_near(last(&run_text(&constant(&recovery(0.8, &set_point))), "heater.power"), power, 0.05);
@@ -81,7 +82,8 @@ fn a_set_point_that_nothing_reads_is_not_solved() {
 #[test]
 fn a_set_point_finds_a_maximum() {
     // rise * (1 kW - power) is a parabola in the power, with its peak at half a kilowatt.
-    let search = "{ between = ['100 W', '2 kW'], maximise = '(heater.out.temperature - 20 degC) * (1 kW - heater.heat)' }";
+    let search =
+        "{ between = ['100 W', '2 kW'], maximise = '(heater.out.temperature - 20 degC) * (1 kW - heater.heat)' }";
     assert_near(last(&run_text(&constant(&recovery(0.5, search))), "heater.power"), 500.0, 19.0);
 }
 
@@ -154,7 +156,10 @@ fn steps_end_on_events_and_a_closed_valve_stops_its_fan() {
 #[test]
 fn a_stateless_component_skips_the_short_steps_of_another() {
     let evaluations = |body: &str| run_text(&constant(body)).summary.solver.evaluations;
-    assert_eq!(evaluations(&format!("{SWITCHED}components.lamp = {{ type = 'electric_load', power = '1 W' }}")), evaluations(SWITCHED) + 7);
+    assert_eq!(
+        evaluations(&format!("{SWITCHED}components.lamp = {{ type = 'electric_load', power = '1 W' }}")),
+        evaluations(SWITCHED) + 7
+    );
 }
 
 const COOLING_TANK: &str = "
@@ -297,7 +302,10 @@ fn an_undefined_metric_is_null() {
 #[test]
 fn a_setting_that_leaves_its_range_during_the_run_is_named() {
     let message = failure(&in_phoenix(&recovery(0.5, "'(20 degC - weather.temperature) * 10 W/K'")));
-    assert!(message.contains("`heater.power`") && message.contains("outside its range") && message.contains("January"), "{message}");
+    assert!(
+        message.contains("`heater.power`") && message.contains("outside its range") && message.contains("January"),
+        "{message}"
+    );
 }
 
 #[test]
@@ -315,12 +323,17 @@ fn exergy_destruction_has_its_closed_form() {
         components.fan = { type = 'fan', mass_flow = '1 kg/s', power = '300 W' }
         components.heater = { type = 'heater', outlet_temperature = '80 degC' }",
     ));
-    assert_near(figure(&results, "exergy_destroyed_kwh.heater"), 293.15 * AIR * (353.15_f64 / 293.15).ln() / 1000.0, 1e-9);
+    assert_near(
+        figure(&results, "exergy_destroyed_kwh.heater"),
+        293.15 * AIR * (353.15_f64 / 293.15).ln() / 1000.0,
+        1e-9,
+    );
     assert_near(figure(&results, "exergy_destroyed_kwh.fan"), 0.3, 1e-9);
 }
 
 fn load(source: &Source, sets: &[(&str, &str)]) -> System {
-    System::load(source, &Vec::from_iter(sets.iter().map(|&(name, value)| (name.into(), value.into()))), &CATALOG).unwrap()
+    System::load(source, &Vec::from_iter(sets.iter().map(|&(name, value)| (name.into(), value.into()))), &CATALOG)
+        .unwrap()
 }
 
 #[test]
@@ -335,8 +348,12 @@ fn only_a_change_of_plant_changes_the_simulation_key() {
 fn the_stepping_loop_allocates_nothing() {
     for name in Source::bundled_names() {
         let allocations = |end| {
-            let system = load(&Source::open(&name).unwrap(), &[("simulation.start", "06-01"), ("simulation.end", end), ("simulation.warm_up", "0 d")]);
-            let (weather, options) = (system.weather(None).unwrap(), Options { threads: 1, detailed: true, progress: None });
+            let system = load(
+                &Source::open(&name).unwrap(),
+                &[("simulation.start", "06-01"), ("simulation.end", end), ("simulation.warm_up", "0 d")],
+            );
+            let (weather, options) =
+                (system.weather(None).unwrap(), Options { threads: 1, detailed: true, progress: None });
             allocation_counter::measure(|| drop(system.simulate(&weather, &options).unwrap())).count_total
         };
         allocations("06-06");

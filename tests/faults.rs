@@ -23,7 +23,8 @@ rise = { value = "mean(heater.out.temperature - weather.temperature)", unit = "K
 
 fn refusal(text: &str, sets: &[(&str, &str)]) -> String {
     let overrides = Vec::from_iter(sets.iter().map(|&(name, value)| (name.into(), value.into())));
-    let error = System::load(&Source::new("plant.toml", text, "."), &overrides, &CATALOG).err().expect("it should be refused");
+    let error =
+        System::load(&Source::new("plant.toml", text, "."), &overrides, &CATALOG).err().expect("it should be refused");
     assert!(error.is_bad_input());
     error.to_string()
 }
@@ -58,20 +59,28 @@ fn each_fault_is_reported_once_at_its_line() {
     ];
     for (old, new, line, parts) in cases {
         let message = refusal(&SOUND.replacen(old, new, 1), &[]);
-        assert!(message.contains(&format!("plant.toml:{line}:")) && parts.iter().all(|part| message.contains(part)), "{message}");
+        assert!(
+            message.contains(&format!("plant.toml:{line}:")) && parts.iter().all(|part| message.contains(part)),
+            "{message}"
+        );
         assert_eq!(message.matches("-->").count(), 1, "{message}");
     }
 }
 
 #[test]
 fn all_faults_come_at_once() {
-    let text = SOUND.replace("0.8", "1.8").replace("80 degC", "80 C").replace("mass_flow = \"air_flow\"", "").replace("mean(", "mena(");
+    let text = SOUND
+        .replace("0.8", "1.8")
+        .replace("80 degC", "80 C")
+        .replace("mass_flow = \"air_flow\"", "")
+        .replace("mean(", "mena(");
     assert_eq!(refusal(&text, &[]).matches("-->").count(), 4);
 }
 
 #[test]
 fn two_fans_may_not_both_set_one_flow() {
-    let text = SOUND.replace("-> exhaust", "-> second -> exhaust") + "[components.second]\ntype = 'fan'\nmass_flow = '1 kg/s'";
+    let text =
+        SOUND.replace("-> exhaust", "-> second -> exhaust") + "[components.second]\ntype = 'fan'\nmass_flow = '1 kg/s'";
     assert!(refusal(&text, &[]).contains("`fan`, `second` each set a flow"));
 }
 
@@ -102,14 +111,22 @@ fn a_circular_include_is_named() {
 #[test]
 fn each_limit_gets_a_refusal() {
     let parameters = |lines: Vec<String>| format!("format = 1\n[parameters]\n{}", lines.join("\n"));
-    let chain = |step: fn(usize) -> String, count| parameters((1..count).rev().map(step).chain(["p0 = 'clock.hour'".into()]).collect());
+    let chain = |step: fn(usize) -> String, count| {
+        parameters((1..count).rev().map(step).chain(["p0 = 'clock.hour'".into()]).collect())
+    };
     let cases = [
         (parameters(vec![format!("p = '{}1{}'", "(".repeat(5000), ")".repeat(5000))]), "nested more than 100"),
         (parameters(vec![format!("p = '{}1'", "clock.hour + ".repeat(50_000))]), "operations"),
         (chain(|index| format!("p{index} = 'p{} + 1'", index - 1), 5000), "nest too deep"),
         (chain(|index| format!("p{index} = 'p{0} + p{0}'", index - 1), 60), "operations"),
         (format!("format = 1\nflows = {}{}", "[".repeat(5000), "]".repeat(5000)), "TOML"),
-        (format!("format = 1\n[components]\n{}", String::from_iter((0..20_001).map(|n| format!("t{n}.type = 'mixer'\n")))), "20,000"),
+        (
+            format!(
+                "format = 1\n[components]\n{}",
+                String::from_iter((0..20_001).map(|n| format!("t{n}.type = 'mixer'\n")))
+            ),
+            "20,000",
+        ),
     ];
     for (text, part) in cases {
         let message = refusal(&text, &[]);

@@ -12,18 +12,23 @@ use std::path::{Path, PathBuf};
 use crate::support::{CATALOG, dewline, is_blessing, repository};
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("target"));
+    let paths =
+        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("target"));
     paths.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
 }
 
 fn pages() -> Vec<PathBuf> {
-    let pages = files_in(&repository("docs")).into_iter().filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    let pages = files_in(&repository("docs"))
+        .into_iter()
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     pages.chain([repository("README.md")]).collect()
 }
 
 fn follow(page: &Path) {
     let folder = tempfile::tempdir().unwrap();
-    for file in ["systems", "examples/studies", "examples/benchmark"].iter().flat_map(|part| files_in(&repository(part))) {
+    for file in
+        ["systems", "examples/studies", "examples/benchmark"].iter().flat_map(|part| files_in(&repository(part)))
+    {
         let copy = folder.path().join(file.strip_prefix(repository("")).unwrap());
         fs::create_dir_all(copy.parent().unwrap()).unwrap();
         fs::copy(file, copy).unwrap();
@@ -40,10 +45,14 @@ fn follow(page: &Path) {
                 fs::write(folder.path().join("shown.toml"), body).unwrap();
                 run(&["run", "shown.toml", "--json"]);
             }
-            ["toml", "fragment"] => drop(body.parse::<toml::Table>().unwrap_or_else(|error| panic!("{}: {error}", page.display()))),
+            ["toml", "fragment"] => {
+                drop(body.parse::<toml::Table>().unwrap_or_else(|error| panic!("{}: {error}", page.display())))
+            }
             ["sh"] | ["sh", "elsewhere"] => {
                 for line in body.replace("\\\n", " ").replace("cargo run --release --", "dewline").lines() {
-                    let Some(words) = line.strip_prefix("dewline ").map(|rest| shlex::split(rest).unwrap()) else { continue };
+                    let Some(words) = line.strip_prefix("dewline ").map(|rest| shlex::split(rest).unwrap()) else {
+                        continue;
+                    };
                     let words = words.iter().map(String::as_str).take_while(|word| *word != ">");
                     run(&Vec::from_iter(words.chain(info.contains("elsewhere").then_some("--help"))));
                 }
@@ -57,7 +66,11 @@ fn follow(page: &Path) {
 #[test]
 fn every_command_and_system_file_runs() {
     // The plugin tutorial needs compilers, and `.ci/plugins` follows it.
-    let pages = Vec::from_iter(pages().into_iter().filter(|page| !page.ends_with("plugin-tutorial.md") && !page.parent().unwrap().ends_with("components")));
+    let pages = Vec::from_iter(
+        pages()
+            .into_iter()
+            .filter(|page| !page.ends_with("plugin-tutorial.md") && !page.parent().unwrap().ends_with("components")),
+    );
     std::thread::scope(|scope| pages.iter().for_each(|page| drop(scope.spawn(|| follow(page)))));
 }
 
@@ -66,11 +79,24 @@ fn every_link_leads_somewhere() {
     let mut broken = Vec::new();
     for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
-        for link in text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0)).filter(|link| !link.contains("://")) {
+        for link in text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| Some(rest.split_once(')')?.0))
+            .filter(|link| !link.contains("://"))
+        {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
-            let slug = |line: &str| line.trim_start_matches('#').trim().to_lowercase().replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "");
-            let has_anchor = || fs::read_to_string(&target).unwrap().lines().any(|line| line.starts_with('#') && slug(line) == anchor);
+            let slug = |line: &str| {
+                line.trim_start_matches('#')
+                    .trim()
+                    .to_lowercase()
+                    .replace(' ', "-")
+                    .replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+            };
+            let has_anchor = || {
+                fs::read_to_string(&target).unwrap().lines().any(|line| line.starts_with('#') && slug(line) == anchor)
+            };
             if !target.exists() || !anchor.is_empty() && !has_anchor() {
                 broken.push(format!("{}: {link}", page.display()));
             }

@@ -18,7 +18,9 @@ fn yearly_results_are_as_pinned() {
         assert_clean(&results);
         let summary = json!(results.summary);
         let sections = ["water", "energy", "metrics"].into_iter();
-        let paths = sections.flat_map(|section| summary[section].as_object().unwrap().keys().map(move |key| format!("{section}.{key}")));
+        let paths = sections.flat_map(|section| {
+            summary[section].as_object().unwrap().keys().map(move |key| format!("{section}.{key}"))
+        });
         for path in paths.chain(["economics.capex".into(), "economics.npv".into()]) {
             if let Some(figure) = results.summary.number(&path).flatten().filter(|figure| figure.abs() > 1e-9) {
                 found.insert(format!("{system}: {path}"), format!("{figure:.5e}").parse::<f64>().unwrap().into());
@@ -41,7 +43,11 @@ fn yearly_results_are_as_pinned() {
 fn complaint(outcome: Result<Results, Error>) -> Option<String> {
     match outcome {
         Ok(results) => {
-            let bad_series = results.hourly.columns.iter().find(|column| column.is_amount && !column.values.iter().all(|v| v.is_finite()));
+            let bad_series = results
+                .hourly
+                .columns
+                .iter()
+                .find(|column| column.is_amount && !column.values.iter().all(|v| v.is_finite()));
             let audit = results.summary.warnings.iter().find(|warning| warning.starts_with("audit"));
             audit.cloned().or(bad_series.map(|column| format!("{} is not finite", column.name)))
         }
@@ -54,7 +60,10 @@ fn complaint(outcome: Result<Results, Error>) -> Option<String> {
 
 fn on_all_weather(folders: &[&str], period: &[(&str, &str)]) {
     let Some(weather) = shared("weather") else { return };
-    let files = folders.iter().flat_map(|folder| fs::read_dir(weather.join(folder)).unwrap()).map(|entry| entry.unwrap().path());
+    let files = folders
+        .iter()
+        .flat_map(|folder| fs::read_dir(weather.join(folder)).unwrap())
+        .map(|entry| entry.unwrap().path());
     let files = files.filter(|path| path.extension().is_some_and(|extension| extension == "gz"));
     let mut complaints = Vec::new();
     for file in files {
@@ -62,7 +71,9 @@ fn on_all_weather(folders: &[&str], period: &[(&str, &str)]) {
             let outcome = try_run(&Source::open(&system).unwrap(), file.to_str(), period, &CATALOG);
             // Only the weather itself may be refused.
             let refusal = outcome.as_ref().err().filter(|error| !error.is_bad_input()).map(Error::to_string);
-            complaints.extend(refusal.or(complaint(outcome)).map(|text| format!("{system} --weather {}: {text}", file.display())));
+            complaints.extend(
+                refusal.or(complaint(outcome)).map(|text| format!("{system} --weather {}: {text}", file.display())),
+            );
         }
     }
     assert!(complaints.is_empty(), "{}", complaints.join("\n"));
@@ -91,7 +102,9 @@ fn within(rng: &mut Rng, low: f64, high: f64) -> f64 {
 
 fn random_setting(rng: &mut Rng, setting: &Setting) -> Option<String> {
     match setting.kind {
-        Kind::Number => Some(format!("{} {}", within(rng, setting.at_least.or(setting.above)?, setting.at_most?), setting.unit)),
+        Kind::Number => {
+            Some(format!("{} {}", within(rng, setting.at_least.or(setting.above)?, setting.at_most?), setting.unit))
+        }
         Kind::Integer => Some(within(rng, setting.at_least?, setting.at_most?).round().to_string()),
         Kind::Flag => Some(rng.bool().to_string()),
         Kind::Choice => rng.choice(&setting.choices).cloned(),
@@ -131,17 +144,21 @@ fn random_case(system: &str, seed: u64) -> Option<String> {
             let component = rng.choice(&components).unwrap();
             let kind = CATALOG.types().find(|kind| kind.declaration.name == component.type_name).unwrap();
             let Some(setting) = rng.choice(&kind.declaration.settings) else { continue };
-            sets.extend(random_setting(&mut rng, setting).map(|value| (format!("{}.{}", component.name, setting.name), value)));
+            sets.extend(
+                random_setting(&mut rng, setting).map(|value| (format!("{}.{}", component.name, setting.name), value)),
+            );
         }
     }
     let site = rng.choice(dewline_weather::sites()).unwrap();
     let pairs = Vec::from_iter(sets.iter().map(|(name, value)| (name.as_str(), value.as_str())));
     let options = String::from_iter(pairs.iter().map(|(name, value)| format!(" --set '{name}={}'", value.trim())));
-    complaint(try_run(&source, Some(site), &pairs, &CATALOG)).map(|text| format!("dewline run {system} --weather {site}{options}\n    {text}"))
+    complaint(try_run(&source, Some(site), &pairs, &CATALOG))
+        .map(|text| format!("dewline run {system} --weather {site}{options}\n    {text}"))
 }
 
 fn on_random_settings(seeds: std::ops::Range<u64>) {
-    let cases = Source::bundled_names().into_iter().flat_map(|system| seeds.clone().map(move |seed| (system.clone(), seed)));
+    let cases =
+        Source::bundled_names().into_iter().flat_map(|system| seeds.clone().map(move |seed| (system.clone(), seed)));
     let complaints = Vec::from_iter(cases.filter_map(|(system, seed)| random_case(&system, seed)));
     assert!(complaints.is_empty(), "{} complaints:\n{}", complaints.len(), complaints.join("\n"));
 }

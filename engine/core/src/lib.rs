@@ -33,9 +33,9 @@ mod year;
 
 pub use dewline_weather::Weather;
 pub use error::Error;
-pub use plugins::{BuiltIn, Catalog, ComponentType, Plugin, conformance};
 #[doc(hidden)]
 pub use plugins::declaration::parse as parse_declaration;
+pub use plugins::{BuiltIn, Catalog, ComponentType, Plugin, conformance};
 pub use results::*;
 pub use source::Source;
 pub use system::System;

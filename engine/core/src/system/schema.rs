@@ -19,7 +19,8 @@ impl Catalog {
         any_component.insert("type".into(), json!({ "anyOf": Vec::from_iter(types) }));
         any_component.insert("system".into(), json!({ "type": "string", "description": "A subsystem's file." }));
         let mut site = table(SITE_KEYS);
-        site["properties"]["weather"] = json!({ "anyOf": [{ "enum": dewline_weather::sites() }, { "type": "string" }] });
+        site["properties"]["weather"] =
+            json!({ "anyOf": [{ "enum": dewline_weather::sites() }, { "type": "string" }] });
         json!({
             "$schema": "http://json-schema.org/draft-07/schema#",
             "title": "Dewline system file",

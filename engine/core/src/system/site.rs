@@ -14,10 +14,13 @@ use crate::document::{Item, Node};
 use crate::error::Place;
 use crate::model::{Day, HOUR, Model, Simulation};
 
-pub(super) const SITE_KEYS: &[&str] = &["weather", "latitude", "longitude", "elevation", "utc_offset", "sun_shift", "dew_point_shift", "seed"];
-pub(super) const WEATHER_KEYS: &[&str] = &["temperature", "pressure", "wind_speed", "global_horizontal", "sky_temperature", "rain"];
+pub(super) const SITE_KEYS: &[&str] =
+    &["weather", "latitude", "longitude", "elevation", "utc_offset", "sun_shift", "dew_point_shift", "seed"];
+pub(super) const WEATHER_KEYS: &[&str] =
+    &["temperature", "pressure", "wind_speed", "global_horizontal", "sky_temperature", "rain"];
 pub(super) const HUMIDITIES: &[&str] = &["humidity_ratio", "relative_humidity", "dew_point", "wet_bulb"];
-pub(super) const SIMULATION_KEYS: &[&str] = &["start", "end", "duration", "longest_step", "step_factor", "warm_up", "exergy", "keep_going"];
+pub(super) const SIMULATION_KEYS: &[&str] =
+    &["start", "end", "duration", "longest_step", "step_factor", "warm_up", "exergy", "keep_going"];
 pub(super) const BUS_KEYS: &[&str] = &["grid", "mains"];
 
 #[derive(Default)]
