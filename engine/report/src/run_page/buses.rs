@@ -63,8 +63,11 @@ pub(super) fn add(page: &mut Page, results: &Results, months: &Months) {
         let bought = if energy.heat_used_kwh > 0.0 { "Electricity and bought heat" } else { "Electricity" };
         flows.add(page, &format!("{bought}, from source to use"), "kWh");
     };
-    let sections: [&dyn Fn(&mut Page); 2] =
-        if water.produced_m3 > 0.0 { [&water_section, &energy_section] } else { [&energy_section, &water_section] };
+    let sections: [&dyn Fn(&mut Page); 2] = if water.produced_m3 > 0.0 && energy.cooling_kwh == 0.0 {
+        [&water_section, &energy_section]
+    } else {
+        [&energy_section, &water_section]
+    };
     sections.iter().for_each(|section| section(page));
     if months.0.len() > 1 && !amounts.is_empty() {
         page.section("Month by month").table(&table(results, months, &amounts));
