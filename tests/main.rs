@@ -3,6 +3,7 @@
 mod beds;
 mod boundary;
 mod commands;
+mod cooling;
 mod economics;
 mod engine;
 mod faults;

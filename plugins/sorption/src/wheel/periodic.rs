@@ -101,7 +101,7 @@ impl<S: Simd> Solver for Periodic<S> {
         let mut warm = warm_start.iter().any(|&value| value != 0.0);
         for (middle, saved) in coarsest.middles.iter_mut().zip(warm_start.as_chunks::<WIDTH>().0.chunks(4)) {
             for (field, saved) in fields(middle).into_iter().zip(saved) {
-                **field = std::array::from_fn(|lane| saved[lane] as f32);
+                field.iter_mut().zip(saved).for_each(|(lane, &saved)| *lane = saved as f32);
             }
         }
 
@@ -130,7 +130,7 @@ impl<S: Simd> Solver for Periodic<S> {
 
         for (middle, saved) in coarsest.middles.iter_mut().zip(warm_start.as_chunks_mut::<WIDTH>().0.chunks_mut(4)) {
             for (field, saved) in fields(middle).into_iter().zip(saved) {
-                *saved = std::array::from_fn(|lane| f64::from(field[lane]));
+                saved.iter_mut().zip(field.iter()).for_each(|(saved, &lane)| *saved = lane.into());
             }
         }
 
