@@ -128,7 +128,9 @@ fn random_parameter(rng: &mut Rng, spec: &toml::Value) -> Option<String> {
 }
 
 /// Two days of a random month and site. Even seeds change the parameters, odd ones two components' settings.
-fn random_case(system: &str, seed: u64) -> Option<String> {
+///
+/// Returns the case as a command, and its outcome.
+fn random_case(system: &str, seed: u64) -> (String, Result<Results, Error>) {
     let (mut rng, source) = (Rng::with_seed(seed ^ (system.len() as u64) << 32), Source::open(system).unwrap());
     let month = rng.u8(1..=12);
     let period = [("start", format!("{month}-10")), ("end", format!("{month}-11")), ("warm_up", "0 d".into())];
@@ -152,15 +154,25 @@ fn random_case(system: &str, seed: u64) -> Option<String> {
     let site = rng.choice(dewline_weather::sites()).unwrap();
     let pairs = Vec::from_iter(sets.iter().map(|(name, value)| (name.as_str(), value.as_str())));
     let options = String::from_iter(pairs.iter().map(|(name, value)| format!(" --set '{name}={}'", value.trim())));
-    complaint(try_run(&source, Some(site), &pairs, &CATALOG))
-        .map(|text| format!("dewline run {system} --weather {site}{options}\n    {text}"))
+    (format!("dewline run {system} --weather {site}{options}"), try_run(&source, Some(site), &pairs, &CATALOG))
 }
 
 fn on_random_settings(seeds: std::ops::Range<u64>) {
-    let cases =
-        Source::bundled_names().into_iter().flat_map(|system| seeds.clone().map(move |seed| (system.clone(), seed)));
-    let complaints = Vec::from_iter(cases.filter_map(|(system, seed)| random_case(&system, seed)));
-    assert!(complaints.is_empty(), "{} complaints:\n{}", complaints.len(), complaints.join("\n"));
+    let mut complaints = Vec::new();
+    for system in Source::bundled_names() {
+        let mut runs = 0;
+        for (command, outcome) in seeds.clone().map(|seed| random_case(&system, seed)) {
+            runs += usize::from(outcome.is_ok());
+            complaints.extend(complaint(outcome).map(|text| format!("{command}
+    {text}")));
+        }
+        let cases = seeds.clone().count();
+        println!("{system}: {runs} of {cases} cases ran, and the rest were refused");
+        assert!(2 * runs >= cases, "{system} refuses most cases, so they test little");
+    }
+    assert!(complaints.is_empty(), "{} complaints:
+{}", complaints.len(), complaints.join("
+"));
 }
 
 #[test]

@@ -177,7 +177,7 @@ impl<'a> Plant<'a> {
 
     fn route(&mut self, index: usize) {
         let (routes, network) = (&mut self.routes[index], &self.model.networks[index]);
-        let mut is_new = self.trial_epoch == 2;
+        let mut is_new = false;
         for (slot, seen) in &mut routes.requests {
             is_new |= std::mem::replace(seen, self.values[*slot]).to_bits() != seen.to_bits();
         }

@@ -162,6 +162,7 @@ impl Component for DesiccantWheel {
         }
         step.set(self.drying, inlets[0].mass_flow * (inlets[0].humidity_ratio - outlets[0].humidity_ratio));
         step.meter(self.electricity, self.drive_power);
+        step.lose_heat(self.drive_power);
         Ok(())
     }
 }
