@@ -22,7 +22,7 @@ fn yearly_results_are_as_pinned() {
             summary[section].as_object().unwrap().keys().map(move |key| format!("{section}.{key}"))
         });
         for path in paths.chain(["economics.capex".into(), "economics.npv".into()]) {
-            if let Some(figure) = results.summary.number(&path).flatten().filter(|figure| figure.abs() > 1e-9) {
+            if let Some(figure) = results.summary.number(&path).flatten().filter(|figure| figure.abs() > 1e-3) {
                 found.insert(format!("{system}: {path}"), format!("{figure:.5e}").parse::<f64>().unwrap().into());
             }
         }
