@@ -163,16 +163,27 @@ fn on_random_settings(seeds: std::ops::Range<u64>) {
         let mut runs = 0;
         for (command, outcome) in seeds.clone().map(|seed| random_case(&system, seed)) {
             runs += usize::from(outcome.is_ok());
-            complaints.extend(complaint(outcome).map(|text| format!("{command}
-    {text}")));
+            complaints.extend(complaint(outcome).map(|text| {
+                format!(
+                    "{command}
+    {text}"
+                )
+            }));
         }
         let cases = seeds.clone().count();
         println!("{system}: {runs} of {cases} cases ran, and the rest were refused");
         assert!(2 * runs >= cases, "{system} refuses most cases, so they test little");
     }
-    assert!(complaints.is_empty(), "{} complaints:
-{}", complaints.len(), complaints.join("
-"));
+    assert!(
+        complaints.is_empty(),
+        "{} complaints:
+{}",
+        complaints.len(),
+        complaints.join(
+            "
+"
+        )
+    );
 }
 
 #[test]

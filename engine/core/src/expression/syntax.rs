@@ -63,7 +63,9 @@ pub(crate) fn is_name(text: &str) -> bool {
 pub(crate) fn parse_unit(text: &str, currency: &str, place: Place) -> Result<Unit, Fault> {
     Unit::parse(text, currency).map_err(|UnknownUnit(word)| {
         let stem = word.trim_end_matches(char::is_numeric);
-        let same_letters = units::names().find(|name| name.eq_ignore_ascii_case(stem));
+        let mut names = vec![currency];
+        units::names().for_each(|name| names.push(name));
+        let same_letters = names.iter().copied().find(|name| name.eq_ignore_ascii_case(stem));
         let fix = match stem {
             "C" | "c" | "celsius" => "did you mean `degC`?".into(),
             "F" | "f" | "fahrenheit" => "did you mean `degF`?".into(),
@@ -71,9 +73,7 @@ pub(crate) fn parse_unit(text: &str, currency: &str, place: Place) -> Result<Uni
             _ if same_letters.is_none() && stem.len() == 3 && stem.chars().all(|c| c.is_ascii_uppercase()) => {
                 format!("money is counted in {currency}; set `currency` under [economics] to use another")
             }
-            _ => match same_letters.or_else(|| {
-                dewline_text::suggest(stem, [currency].into_iter().chain(units::names().map(|name| &name[..])))
-            }) {
+            _ => match same_letters.or_else(|| dewline_text::suggest(stem, names.iter().copied())) {
                 Some(nearest) => format!("did you mean `{nearest}`?"),
                 None => "units read like kg/s or W/(m2*K); to multiply or divide by a name, put spaces round the sign"
                     .into(),

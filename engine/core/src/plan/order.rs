@@ -192,10 +192,13 @@ impl Arranger<'_> {
         for &slot in part.iter().flat_map(|&node| &self.nodes[node].reads) {
             let info = &self.model.slots[slot];
             if !self.is_cut[slot] && self.is_written_in(slot, part) && info.scale != Scale::None {
-                bundles.entry((self.writers[slot], info.link.ok_or(slot))).or_default().insert(slot);
+                bundles
+                    .entry((self.writers[slot], info.link.is_some(), info.link.unwrap_or(slot)))
+                    .or_default()
+                    .insert(slot);
             }
         }
-        let mut weigh = |((writer, link), slots): ((Option<usize>, Result<usize, Slot>), BTreeSet<Slot>)| {
+        let mut weigh = |((writer, is_stream, _), slots): ((Option<usize>, bool, usize), BTreeSet<Slot>)| {
             let slots = Vec::from_iter(slots);
             let mut still_circular = 0;
             if part.len() <= MOST_WEIGHED {
@@ -203,7 +206,7 @@ impl Arranger<'_> {
                 still_circular = self.parts(part).iter().filter(|part| self.is_circular(part)).map(Vec::len).sum();
                 self.set_cut(&slots, false);
             }
-            let effort = writer.filter(|_| link.is_ok()).map_or(0, |writer| self.nodes[writer].effort as u64);
+            let effort = writer.filter(|_| is_stream).map_or(0, |writer| self.nodes[writer].effort as u64);
             ((still_circular == part.len(), std::cmp::Reverse(effort), still_circular, slots.len()), slots)
         };
         bundles.into_iter().map(&mut weigh).min().map(|(_, slots)| slots)

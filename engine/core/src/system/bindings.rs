@@ -1,14 +1,12 @@
 //! Named values: parameters, settings and metrics. Each is compiled once, when it is first needed.
 
-use dewline_sdk::units::Unit;
-use dewline_text::Table;
-
 use super::compiler::{Checked, Compiler, Stop};
-use crate::document::{Item, Node};
-use crate::error::{Place, brief};
-use crate::expression::{self, Code, Form, Operator, Reach, Slot, Type, Typed, is_name};
-use crate::model::{Delay, Formula, Goal, HOUR, Scale, Unknown};
-use crate::series::{Series, Spacing};
+use super::limits::Limits;
+use super::signals::is_rows;
+use crate::document::Node;
+use crate::error::Place;
+use crate::expression::{Code, Slot, Type, Typed, is_name};
+use crate::model::{Formula, Scale};
 
 pub(super) struct Binding {
     pub name: String,
@@ -38,60 +36,6 @@ enum State {
     Compiling,
     Done(Typed),
     Faulty,
-}
-
-/// A rule, worked out.
-#[derive(Default)]
-pub(super) struct Limits {
-    pub kind: Option<Type>,
-    pub range: Option<Range>,
-    /// The only numbers allowed, if there are any.
-    pub numbers: Vec<f64>,
-    pub is_whole: bool,
-    pub is_fixed: bool,
-}
-
-pub(super) struct Range {
-    pub low: f64,
-    pub high: f64,
-    pub excludes_low: bool,
-    /// The unit in which to show it.
-    pub unit: String,
-}
-
-impl Range {
-    /// What is wrong with a value, if it lies outside.
-    pub fn complaint(&self, value: f64, currency: &str) -> Option<(String, String)> {
-        let slack = 1e-12 * value.abs();
-        if value >= self.low - slack && value <= self.high + slack && !(self.excludes_low && value <= self.low) {
-            return None;
-        }
-        let unit = Unit::parse(&self.unit, currency).or_else(|_| Unit::declared(&self.unit)).unwrap_or(Unit::ONE);
-        let show = |value| format!("{} {}", brief(unit.express(value)), self.unit).trim_end().to_owned();
-        let low = self
-            .low
-            .is_finite()
-            .then(|| format!("{} {}", if self.excludes_low { "above" } else { "at least" }, show(self.low)));
-        let high = self.high.is_finite().then(|| format!("at most {}", show(self.high)));
-        Some((
-            format!("{}, which is out of range", show(value)),
-            format!("it must be {}", Vec::from_iter(low.into_iter().chain(high)).join(" and ")),
-        ))
-    }
-}
-
-/// What may look back at the binding that it is part of, and so is compiled last.
-pub(super) enum Deferred {
-    Goal { unknown: usize, scope: usize, node: Node },
-    Delay { slot: Slot, scope: usize, syntax: expression::Syntax, initial: Typed },
-}
-
-const GOALS: [&str; 5] = ["until", "maximise", "maximize", "minimise", "minimize"];
-
-/// Whether a value is a list or table of rows, which only a table setting can read.
-pub(super) fn is_rows(node: &Node) -> bool {
-    let is_special = GOALS.iter().chain(&["between", "file", "column"]).any(|key| node.get(key).is_some());
-    matches!(node.item, Item::List(_) | Item::Table(_)) && !is_special
 }
 
 impl Compiler<'_> {
@@ -186,79 +130,7 @@ impl Compiler<'_> {
         })
     }
 
-    fn parameter_limits(&mut self, home: usize, spec: &Node, default: Option<&Node>) -> Checked<Limits> {
-        let mut limits = Limits::default();
-        // A plain default tells what kind of value may replace it.
-        limits.kind = default.and_then(|default| match &default.item {
-            Item::Flag(_) => Some(Type::Flag),
-            Item::Number(number) if *number != 0.0 => Some(Type::PURE),
-            Item::Text(_) => match expression::parse(default, &self.currency).ok()?.form {
-                Form::Number(number, unit) if number != 0.0 || unit != Unit::ONE => Some(Type::of(unit)),
-                _ => None,
-            },
-            _ => None,
-        });
-        let choices = spec.get("choices").map(Node::list).transpose()?.unwrap_or_default();
-        limits.numbers = choices
-            .iter()
-            .filter_map(|choice| if let Item::Number(number) = choice.item { Some(number) } else { None })
-            .collect();
-        if limits.numbers.len() < choices.len() {
-            let words = choices.iter().map(|word| word.text().map(String::from)).collect::<Result<_, _>>()?;
-            limits.kind = Some(Type::Choice { words, complete: true });
-        }
-        if let Some(range) = spec.get("range") {
-            let (low, high) = range.pair()?;
-            let bounds = [self.expression(home, low)?, self.expression(home, high)?];
-            let kind = limits.kind.get_or_insert(Typed::common_type(&bounds)).clone().numeric(range.place)?;
-            let [least, most] = bounds.map(|bound| self.settled(bound, &kind, "a bound of the range"));
-            let unit = high.as_text().and_then(|text| text.split_once(' ')).map(|(_, unit)| unit.to_owned());
-            let unit = unit
-                .filter(|unit| Unit::parse(unit, &self.currency).is_ok())
-                .unwrap_or_else(|| kind.unit(&self.currency));
-            limits.range = Some(Range { low: least?, high: most?, excludes_low: false, unit });
-        }
-        Ok(limits)
-    }
-
-    /// A value, checked against its limits.
-    fn within(&mut self, mut typed: Typed, limits: &Limits, name: &str) -> Checked<Typed> {
-        let place = typed.place;
-        if let Some(kind) = &limits.kind {
-            typed = typed.into_type(kind, &format!("`{name}`"), &self.currency)?;
-        }
-        if let (Some(Type::Choice { words, complete: true }), Type::Choice { words: given, .. }) =
-            (&limits.kind, &typed.kind)
-        {
-            let settled = typed.code.constant().map(|word| std::slice::from_ref(&self.words[word as usize]));
-            if let Some(stray) = settled.unwrap_or(given).iter().find(|word| !words.contains(word)) {
-                return Err(place.unknown(format!("'{stray}' is not a choice for `{name}`"), stray, words).into());
-            }
-            typed.kind = Type::Choice { words: words.clone(), complete: true };
-        }
-        let (cause, fix) = match typed.code.constant() {
-            None if limits.is_fixed => (
-                "not fixed".into(),
-                "this setting cannot change during the run; use numbers and fixed parameters".into(),
-            ),
-            None => return Ok(typed),
-            Some(value) if !value.is_finite() => ("not a finite number".into(), "look for a division by zero".into()),
-            Some(value) if !limits.numbers.is_empty() && !limits.numbers.contains(&value) => (
-                brief(value),
-                format!("use one of: {}", Vec::from_iter(limits.numbers.iter().copied().map(brief)).join(", ")),
-            ),
-            Some(value) if limits.is_whole && value.fract() != 0.0 => {
-                (brief(value), "it must be a whole number".into())
-            }
-            Some(value) => match limits.range.as_ref().and_then(|range| range.complaint(value, &self.currency)) {
-                Some(complaint) => complaint,
-                None => return Ok(typed),
-            },
-        };
-        Err(place.fault(format!("`{name}` is {cause}"), fix).into())
-    }
-
-    fn add_typed_slot(&mut self, name: String, kind: &Type) -> Slot {
+    pub fn add_typed_slot(&mut self, name: String, kind: &Type) -> Slot {
         let slot = self.model.add_slot(name, &kind.unit(dewline_sdk::units::MONEY));
         if kind.is_discrete() {
             self.model.slots[slot].scale = Scale::None;
@@ -274,143 +146,5 @@ impl Compiler<'_> {
         let slot = self.add_typed_slot(name, &typed.kind);
         self.model.formulas.push(Formula { slot, code: typed.code, is_decision });
         Typed::load(slot, typed.kind, typed.reach, typed.place)
-    }
-
-    fn set_point(&mut self, name: &str, scope: usize, node: &Node, limits: &Limits) -> Checked<Typed> {
-        self.faults.extend(node.strangers("a set point", &[&["between", "quiet"][..], &GOALS].concat()));
-        let goals = GOALS.iter().filter(|key| node.get(key).is_some()).count();
-        let (Some(between), 1) = (node.get("between"), goals) else {
-            let fix = "write { between = [low, high], until = \"a == b\" }";
-            return Err(node
-                .place
-                .fault("a set point needs `between`, and one of `until`, `maximise` and `minimise`", fix)
-                .into());
-        };
-        let (first, second) = between.pair()?;
-        let bounds = [self.expression(scope, first)?, self.expression(scope, second)?];
-        let kind = limits.kind.clone().unwrap_or_else(|| Typed::common_type(&bounds)).numeric(between.place)?;
-        let [first, second] = bounds.map(|bound| {
-            let bound = bound.into_type(&kind, &format!("a bound of `{name}`"), &self.currency)?.hourly()?;
-            self.within(bound, limits, name).map(|bound| bound.code)
-        });
-        let bounds = [first?, second?];
-        let (slot, met) =
-            (self.add_typed_slot(name.into(), &kind), self.add_typed_slot(format!("{name}.met"), &Type::Flag));
-        self.model.slots[slot].initial = bounds[0].constant().unwrap_or(0.0);
-        let quiet = self.flag(scope, node, "quiet")?.unwrap_or(false);
-        let (measure, target, scale) = (Code::Constant(0.0), Code::Constant(0.0), Scale::Relative);
-        self.deferred.push(Deferred::Goal { unknown: self.model.unknowns.len(), scope, node: node.clone() });
-        self.model.unknowns.push(Unknown {
-            slot,
-            place: node.place,
-            bounds,
-            goal: Goal::Equal,
-            measure,
-            target,
-            scale,
-            met: Some(met),
-            quiet,
-        });
-        Ok(Typed::load(slot, kind, Reach::PLANT, node.place))
-    }
-
-    fn goal(&mut self, unknown: usize, scope: usize, node: &Node) -> Checked<()> {
-        let Some((key, condition)) = GOALS.iter().find_map(|&key| Some((key, node.get(key)?))) else { return Ok(()) };
-        let (goal, measure, target, kind) = if key == "until" {
-            let not_a_goal = || condition.place.fault("`until` takes one comparison", "write it with ==, <= or >=");
-            let Form::Chain(left, rest) = expression::parse(condition, &self.currency)?.form else {
-                return Err(not_a_goal().into());
-            };
-            let (goal, sides) = match &rest[..] {
-                [(Operator::Equal, right)] => (Goal::Equal, [&*left, right]),
-                [(Operator::AtMost | Operator::Less, right)] => (Goal::AtMost, [&*left, right]),
-                [(Operator::AtLeast | Operator::Greater, right)] => (Goal::AtMost, [right, &*left]),
-                _ => return Err(not_a_goal().into()),
-            };
-            let sides = [self.typed(scope, sides[0])?, self.typed(scope, sides[1])?];
-            let kind = Typed::common_type(&sides).numeric(condition.place)?;
-            let [measure, target] =
-                sides.map(|side| side.into_type(&kind, "this side of the comparison", &self.currency)?.hourly());
-            (goal, measure?.code, target?.code, kind)
-        } else {
-            let objective = self.expression(scope, condition)?.hourly()?;
-            let (kind, zero) = (objective.kind.numeric(condition.place)?, Code::Constant(0.0));
-            if key.starts_with("max") {
-                (Goal::Maximise, objective.code, zero, kind)
-            } else {
-                (Goal::Maximise, zero, objective.code, kind)
-            }
-        };
-        let unknown = &mut self.model.unknowns[unknown];
-        (unknown.goal, unknown.measure, unknown.target) = (goal, measure, target);
-        if matches!(kind, Type::Temperature | Type::KELVIN) {
-            unknown.scale = Scale::Fixed(1.0);
-        }
-        if let (Goal::Equal | Goal::Maximise, [Code::Constant(first), Code::Constant(second)]) = (goal, &unknown.bounds)
-        {
-            self.model.slots[unknown.slot].initial = first.midpoint(*second);
-        }
-        Ok(())
-    }
-
-    /// `previous(syntax)`, or `previous(syntax, initial)`.
-    pub fn delay(&mut self, scope: usize, syntax: &expression::Syntax, initial: Option<Typed>) -> Checked<Typed> {
-        let is_given = initial.is_some();
-        let initial = match initial {
-            Some(initial) => initial.hourly()?,
-            None => self.typed(scope, syntax)?.hourly()?,
-        };
-        let kind = match &initial.kind {
-            Type::Choice { words, .. } if is_given => Type::Choice { words: words.clone(), complete: false },
-            kind => kind.clone(),
-        };
-        let slot = self.add_typed_slot("previous(...)".into(), &kind);
-        if is_given {
-            self.deferred.push(Deferred::Delay { slot, scope, syntax: syntax.clone(), initial });
-        } else {
-            self.model.delays.push(Delay { slot, code: initial.code.clone(), initial: initial.code });
-        }
-        Ok(Typed::load(slot, kind, Reach::PLANT, syntax.place))
-    }
-
-    pub fn finish_deferred(&mut self) {
-        while let Some(deferred) = self.deferred.pop() {
-            let finished = match deferred {
-                Deferred::Goal { unknown, scope, node } => self.goal(unknown, scope, &node),
-                Deferred::Delay { slot, scope, syntax, initial } => self.typed(scope, &syntax).and_then(|typed| {
-                    let code =
-                        typed.into_type(&initial.kind, "like its initial value, this", &self.currency)?.hourly()?.code;
-                    self.model.delays.push(Delay { slot, code, initial: initial.code });
-                    Ok(())
-                }),
-            };
-            self.note(finished);
-        }
-    }
-
-    fn series(&mut self, name: &str, scope: usize, node: &Node) -> Checked<Typed> {
-        self.faults.extend(node.strangers("a time series", &["file", "column", "unit", "every", "time"]));
-        let (Some(file), Some(column)) = (node.get("file"), node.get("column")) else {
-            let fix = "write { file = \"load.csv\", column = \"power\", unit = \"kW\" }";
-            return Err(node.place.fault("a time series needs `file` and `column`", fix).into());
-        };
-        let unit = self.unit_of(node)?.map_or(Unit::ONE, |(unit, _)| unit);
-        let spacing = match (node.get("time"), self.quantity(scope, node, "every", "s", 1.0..=8784.0 * HOUR)?) {
-            (Some(time), None) => Spacing::Column(time.text()?),
-            (None, every) => Spacing::Every(every.unwrap_or(HOUR)),
-            (Some(time), Some(_)) => {
-                return Err(time.place.fault("`time` and `every` exclude each other", "remove one").into());
-            }
-        };
-        let path = self.files[file.place.file].folder().join(file.text()?);
-        let table = Table::read(&path).map_err(|error| file.place.fault(error.to_string(), ""))?;
-        let series = Series::read(format!("`{name}` ({})", path.display()), &table, column.text()?, unit, spacing);
-        // The table's own errors already name the file.
-        let file = format!("{}: ", path.display());
-        let series =
-            series.map_err(|cause| column.place.fault(format!("{file}{}", cause.trim_start_matches(&file)), ""))?;
-        let slot = self.add_typed_slot(name.into(), &Type::of(unit));
-        self.model.series.push((slot, series));
-        Ok(Typed::load(slot, Type::of(unit), Reach::TIME, node.place))
     }
 }

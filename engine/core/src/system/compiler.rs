@@ -9,8 +9,9 @@ use dewline_sdk::abi::Weather;
 use dewline_sdk::declaration::Flow;
 use dewline_sdk::units::Unit;
 
-use super::bindings::{Binding, Deferred};
+use super::bindings::Binding;
 use super::scopes::{Part, Priced, Scope};
+use super::signals::Deferred;
 use super::{Needs, System};
 use crate::document::{Item, Node};
 use crate::error::Fault;

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use dewline_sdk::units::{Dimension, Unit};
 
-use super::bindings::Range;
 use super::compiler::{Checked, Compiler};
+use super::limits::Range;
 use crate::document::{Item, Node};
 use crate::error::Place;
 use crate::expression::{self, Code, FUNCTIONS, Form, Operator, Reach, Syntax, Type, Typed, Word};

@@ -6,12 +6,14 @@ mod compiler;
 mod expressions;
 mod flows;
 mod fluids;
+mod limits;
 mod metrics;
 mod names;
 mod overrides;
 mod schema;
 mod scopes;
 mod settings;
+mod signals;
 mod site;
 mod terms;
 

@@ -7,8 +7,8 @@ use dewline_sdk::declaration::{Kind, Setting};
 use dewline_sdk::units::Unit;
 use dewline_sdk::{Table, Value};
 
-use super::bindings::{Limits, Range};
 use super::compiler::{Checked, Compiler, Stop, Wiring};
+use super::limits::{Limits, Range};
 use crate::document::{Item, Node};
 use crate::expression::{Code, Type, Typed, is_name};
 use crate::model::Input;
