@@ -360,3 +360,9 @@ fn the_stepping_loop_allocates_nothing() {
         assert_eq!(allocations("06-06"), allocations("06-12"), "{name}");
     }
 }
+
+#[test]
+fn a_step_to_an_event_may_be_shorter_than_a_millisecond() {
+    let body = SWITCHED.replace("25 min", "3600.0005 s").replace("7 h", "2 h");
+    assert_near(run_text(&constant(&body)).summary.energy.electricity_used_kwh, 1.25, 1e-6);
+}

@@ -160,7 +160,8 @@ impl Run<'_> {
         });
         results.sort_by_key(|(index, _)| *index);
         let mut records = results.into_iter().map(|(_, result)| result);
-        let first = records.next().unwrap_or_else(|| Ok(Record::default()))?;
+        let mut first = records.next().unwrap_or_else(|| Ok(Record::default()))?;
+        first.buses.iter_mut().chain(&mut first.traces).for_each(|series| series.reserve_exact(moments.len()));
         records.try_fold(first, |mut record, later| {
             record.append(&self.system.model, later?);
             Ok(record)

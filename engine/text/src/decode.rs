@@ -1,5 +1,6 @@
 //! From a file's bytes to text with `\n` line ends.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
@@ -19,7 +20,7 @@ const MEMBER_ENDINGS: [&str; 7] = [".epw", ".csv", ".tm2", ".mos", ".json", ".to
 
 /// Reads a file as [`decode`] does. Errors name the file.
 pub fn read_text(path: &Path) -> Result<String, Error> {
-    read_bytes(path).and_then(|bytes| decode(&bytes)).map_err(|error| error.within(path.display()))
+    read_bytes(path).and_then(|bytes| text_of(bytes.into())).map_err(|error| error.within(path.display()))
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
@@ -52,6 +53,10 @@ fn read_at_most(reader: impl Read, stated_size: u64, most: usize, what: &str) ->
 
 /// Text from bytes that may be gzip'd or zipped, in UTF-8, UTF-16, UTF-32 or else Windows-1252, with any line ends.
 pub fn decode(bytes: &[u8]) -> Result<String, Error> {
+    text_of(bytes.into())
+}
+
+fn text_of(bytes: Cow<[u8]>) -> Result<String, Error> {
     let text = characters(unpack(bytes)?)?;
     if text.contains('\0') {
         return Err(Error::new("this is not a text file; save it as text, such as CSV"));
@@ -59,7 +64,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, Error> {
     Ok(unix_line_ends(text))
 }
 
-fn unpack(bytes: &[u8]) -> Result<Vec<u8>, Error> {
+fn unpack(packed: Cow<[u8]>) -> Result<Vec<u8>, Error> {
+    let bytes = &packed[..];
     match bytes {
         [0x1f, 0x8b, ..] => {
             // The trailer states the size; in a file cut short it is noise, which deflate's best ratio often exposes.
@@ -69,7 +75,7 @@ fn unpack(bytes: &[u8]) -> Result<Vec<u8>, Error> {
         }
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => unzip(bytes),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(workbook()),
-        _ => Ok(bytes.to_vec()),
+        _ => Ok(packed.into_owned()),
     }
 }
 
