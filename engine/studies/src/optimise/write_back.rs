@@ -41,7 +41,8 @@ impl Optimum {
         let replace = || {
             let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
             file.write_all(text.as_bytes())?;
-            Ok(drop(file.persist(path)?))
+            file.persist(path)?;
+            Ok(())
         };
         replace().map_err(at(path))
     }

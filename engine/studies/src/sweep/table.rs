@@ -114,14 +114,15 @@ impl Table {
     /// One of each kind of warning that the cases gave, as far as a sample of them shows.
     pub fn warnings(&self) -> Result<Vec<String>, Error> {
         let mut kinds: Vec<String> = Vec::new();
+        let words = |text: &str| text.replace(|letter: char| !letter.is_alphabetic(), "");
         for case in scattered(self.design().count, MOST_CASES_COMPARED) {
             for warning in self.row(case)?.outcome.unwrap_or_default().warnings {
-                // Its count of hours differs from case to case.
-                let counted = warning
-                    .rsplit_once(" (")
-                    .filter(|(_, count)| count.ends_with("hours)") || count.ends_with("hour)"));
-                let kind = counted.map_or_else(|| warning.clone(), |(kind, _)| kind.into());
-                kinds.extend((!kinds.contains(&kind) && kinds.len() < MOST_WARNINGS).then_some(kind));
+                // Its count of hours differs from case to case, and so may its other figures.
+                let counted = warning.rsplit_once(" (").filter(|(_, count)| words(count).starts_with("hour"));
+                let kind = counted.map_or(&*warning, |(kind, _)| kind);
+                if kinds.len() < MOST_WARNINGS && kinds.iter().all(|known| words(known) != words(kind)) {
+                    kinds.push(kind.into());
+                }
             }
         }
         Ok(kinds)
