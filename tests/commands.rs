@@ -107,3 +107,11 @@ fn a_closed_pipe_is_no_failure() {
     assert!(child.wait().unwrap().success());
     assert!(folder.path().join("results/plant/summary.json").exists());
 }
+
+#[test]
+fn a_copy_in_another_folder_still_finds_its_parts() {
+    let folder = folder_with("format = 1\ncomponents.part.system = 'part.toml'");
+    fs::write(folder.path().join("part.toml"), "format = 1").unwrap();
+    assert_eq!(dewline(folder.path(), &["new", "other/copy.toml", "--from", "plant.toml"]).0, 0);
+    assert_eq!(dewline(folder.path(), &["check", "other/copy.toml"]).0, 0);
+}

@@ -244,13 +244,14 @@ fn subsystems_count_and_series_come_from_beside_the_file() {
         simulation.duration = '2 h'
         components.units = { system = 'unit.toml', count = 4, power = { file = 'load.csv', column = 'load', unit = 'kW', every = '30 min' } }
         components.fan = { type = 'fan', mass_flow = '2 kg/s' }
+        metrics.crossing = { value = 'mean(units.air.in.mass_flow)', unit = 'kg/s' }
         economics.years = 1",
     );
     let results = try_run(&Source::new("plant.toml", plant, folder.path()), None, &[], &CATALOG).unwrap();
     assert_near(results.summary.energy.electricity_used_kwh, 4.0 * (2.0 + 4.0), 1e-9);
     assert_near(last(&results, "units.heater.stream.out.mass_flow"), 0.5, 1e-12);
     assert_near(last(&results, "fan.air.out.temperature"), 20.0 + 16_000.0 / (2.0 * AIR), 1e-9);
-    assert_eq!(figure(&results, "economics.capex"), 400.0);
+    assert_eq!((figure(&results, "economics.capex"), metric(&results, "crossing")), (400.0, 0.5));
     assert_clean(&results);
 }
 
@@ -365,4 +366,43 @@ fn the_stepping_loop_allocates_nothing() {
 fn a_step_to_an_event_may_be_shorter_than_a_millisecond() {
     let body = SWITCHED.replace("25 min", "3600.0005 s").replace("7 h", "2 h");
     assert_near(run_text(&constant(&body)).summary.energy.electricity_used_kwh, 1.25, 1e-6);
+}
+
+#[test]
+fn a_set_point_without_effect_rests_on_a_bound_and_warns() {
+    let results =
+        run_text(&constant(&recovery(0.0, "{ between = ['0 W', '5 kW'], until = 'fan.in.temperature == 60 degC' }")));
+    assert_eq!(results.summary.energy.electricity_used_kwh, 0.0);
+    assert!(results.summary.warnings[0].contains("heater.power: the set point was out of reach"));
+}
+
+#[test]
+fn a_fan_that_never_runs_is_named() {
+    let results = run_text(&in_phoenix(&recovery(0.8, "'1 kW'").replace("0.1 kg/s", "0 kg/s")));
+    assert!(results.summary.warnings.iter().any(|warning| warning.starts_with("fan: it never ran")));
+}
+
+#[test]
+fn a_machine_whose_fan_is_shed_counts_as_unmet_too() {
+    let body = recovery(0.5, "'1 kW', priority = 1").replace("'0.1 kg/s'", "'0.1 kg/s', power = '100 W'")
+        + "buses.grid = false";
+    assert_near(run_text(&constant(&body)).summary.energy.electricity_unmet_kwh, 1.1, 1e-9);
+}
+
+#[test]
+fn a_time_series_is_read_whole_or_refused() {
+    let used = |csv: &str, more: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("load.csv"), csv).unwrap();
+        let body = format!(
+            "components.lamp = {{ type = 'electric_load', power = {{ file = 'load.csv', column = 'p', unit = 'kW'{more} }} }}"
+        );
+        let results = try_run(&Source::new("plant.toml", in_phoenix(&body), folder.path()), None, &[], &CATALOG);
+        results.map(|results| results.summary.energy.electricity_used_kwh).map_err(|error| error.to_string())
+    };
+    let monthly = String::from_iter((1..=12).map(|month| format!("2021-{month:02}-01 00:00,{}\n", month / 12)));
+    assert_near(used(&format!("t,p\n{monthly}"), ", time = 't'").unwrap(), 31.0 * 24.0, 1e-9);
+    assert!(used("p\n1\n\n3\n", "").unwrap_err().contains("line 3: `p` is empty"));
+    assert!(used(&format!("p\n{}", "1\n".repeat(35_040)), "").unwrap_err().contains("`every`"));
+    assert!(used("t,p\n2021-01-01T00:00Z,1\n2021-01-01T01:00Z,1\n", ", time = 't'").unwrap_err().contains("time zone"));
 }

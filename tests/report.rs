@@ -277,7 +277,8 @@ fn markup_in_a_weather_header_stays_text() {
     let phoenix = dewline_text::read_text(&crate::support::repository("weather/data/phoenix.epw.gz")).unwrap();
     let weather = phoenix.replacen("Phoenix Sky Harbor Intl Ap", MARKUP, 1).replacen("TMY3", "<img src=x>", 1);
     fs::write(folder.path().join("marked.epw"), weather).unwrap();
-    let (status, _, errors) = dewline(folder.path(), &["run", "pad-greenhouse", "--weather", "marked.epw", "--out", "out"]);
+    let (status, _, errors) =
+        dewline(folder.path(), &["run", "pad-greenhouse", "--weather", "marked.epw", "--out", "out"]);
     assert_eq!(status, 0, "{errors}");
     let page = read(&folder, "out/report.html");
     assert!(page.contains(ESCAPED) && !page.contains(MARKUP) && !page.contains("<img src=x>"));

@@ -135,7 +135,7 @@ def scaling(peers: Path, rounds: int, scratch: Path) -> None:
 def sweeps(peers: Path, rounds: int, scratch: Path) -> None:
     def sweep(cases: int, threads: int) -> Command:
         vary = ["--vary", "pv.tilt=0 deg..60 deg", "--samples", str(cases)]
-        return [DEWLINE, "sweep", PV, *vary, "--threads", str(threads)]
+        return [DEWLINE, "sweep", PV, *vary, "--json", "--threads", str(threads)]
 
     single, double = side_by_side([sweep(1000, 1), sweep(1000, 2)], rounds)
     compare("A sweep of 1,000 PV years on one thread, against two", single.seconds, double.seconds)

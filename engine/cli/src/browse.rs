@@ -118,9 +118,8 @@ impl New {
         };
         self.file.parent().map(std::fs::create_dir_all).transpose().map_err(refuse)?;
         let mut file = std::fs::File::create_new(&self.file).map_err(refuse)?;
-        file.write_all(source.text().as_bytes())
-            .inspect_err(|_| _ = std::fs::remove_file(&self.file))
-            .map_err(refuse)?;
+        let text = dewline_studies::relocated(&source, self.file.parent().unwrap_or("".as_ref()));
+        file.write_all(text.as_bytes()).inspect_err(|_| _ = std::fs::remove_file(&self.file)).map_err(refuse)?;
         console::tell(format_args!("Wrote {name}. Edit it, then: dewline run {name}"));
         Ok(())
     }

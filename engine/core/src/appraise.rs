@@ -196,6 +196,17 @@ impl System {
     fn warnings(&self, year: &Year, metrics: &[Metric], audit: &Audit) -> Vec<String> {
         let hours = |count: f64| if count == 1.0 { "1 hour".into() } else { format!("{count} hours") };
         let mut warnings = Vec::new();
+        // In a season or at a design point, a route may well stay shut.
+        for (component, ledger) in
+            self.model.components.iter().zip(&year.record.ledgers).filter(|_| year.moments.len() >= 8760)
+        {
+            if !ledger.has_flowed && component.ports.iter().any(|port| port.path_pressure_drop.is_some()) {
+                warnings.push(format!(
+                    "{}: it never ran; if it should have, check its flow and the valves on its route",
+                    component.name
+                ));
+            }
+        }
         for (component, counts) in self.model.components.iter().zip(&year.record.warning_hours) {
             let raised = component.declaration().warnings.iter().zip(counts).filter(|(_, count)| **count > 0);
             warnings

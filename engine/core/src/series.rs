@@ -54,13 +54,36 @@ impl Series {
         match spacing {
             Spacing::Every(seconds) => {
                 let edges: Vec<_> = (0..=values.len()).map(|row| row as f64 * seconds).collect();
+                // In a table of one column, an empty line is an empty cell.
+                let follows_gap =
+                    |&row: &usize| table.headers().len() == 1 && table.line(row) > table.line(row - 1) + 1;
+                if let Some(row) = (1..table.len()).find(follows_gap) {
+                    return Err(format!(
+                        "line {}: `{column}` is empty; fill the gap or remove the line",
+                        table.line(row) - 1
+                    ));
+                }
                 let hours = hourly_means(&values, &edges)?;
+                if hours.len() > YEAR_HOURS + 24 {
+                    return Err(format!(
+                        "its {} rows would span more than a year; give their spacing with `every`, or their dates with `time`",
+                        values.len()
+                    ));
+                }
                 let calendar = if hours.len() % 24 == 0 { Calendar::Repeating } else { Calendar::Yearly(0) };
                 Ok(Self { name, hours, calendar })
             }
             Spacing::Column(time) => {
-                let times =
-                    table.column(time).and_then(|index| table.times(index)).map_err(|error| error.to_string())?;
+                let stamps = table
+                    .column(time)
+                    .and_then(|index| table.zoned_times(index, None))
+                    .map_err(|error| error.to_string())?;
+                if stamps.utc_offset_h.is_some() {
+                    return Err(format!(
+                        "the times of `{time}` name a time zone; write them in the site's standard time, without one"
+                    ));
+                }
+                let times = stamps.times;
                 if let Some(row) = (1..times.len()).find(|&row| times[row] <= times[row - 1]) {
                     return Err(format!(
                         "line {}: the time does not advance; sort the rows and drop repeats",
@@ -69,7 +92,14 @@ impl Series {
                 }
                 let start = times[0].date().and_hms_opt(times[0].hour(), 0, 0).unwrap_or(times[0]);
                 let mut edges: Vec<_> = times.iter().map(|&time| (time - start).as_seconds_f64()).collect();
-                edges.push(if let [.., before, last] = edges[..] { 2.0 * last - before } else { HOUR });
+                let next_month = times[times.len() - 1].checked_add_months(chrono::Months::new(1)).unwrap_or(start);
+                edges.push(match edges[..] {
+                    [.., before, last] if (28.0..=31.0).contains(&((last - before) / (24.0 * HOUR))) => {
+                        (next_month - start).as_seconds_f64()
+                    }
+                    [.., before, last] => 2.0 * last - before,
+                    _ => HOUR,
+                });
                 edges[0] = 0.0;
                 let mut hours = hourly_means(&values, &edges)?;
                 if hours.len() > YEAR_HOURS + 24 {

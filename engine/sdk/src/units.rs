@@ -142,6 +142,7 @@ const UNITS: &[(&str, f64, Dimension)] = &[
     ("kW kWp", 1e3, POWER),
     ("MW MWp", 1e6, POWER),
     ("hp", 745.699_871_582, POWER),
+    ("MBH", 1e3 * BTU / HOUR, POWER),
     ("TR", 12e3 * BTU / HOUR, POWER),
     ("Pa", 1.0, PRESSURE),
     ("mPa", 1e-3, PRESSURE),

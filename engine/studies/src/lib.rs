@@ -18,6 +18,7 @@ pub mod validate;
 mod variable;
 
 pub use error::Error;
+pub use optimise::write_back::relocated;
 pub use runner::{Machine, Settings};
 pub use show::validation_page;
 pub use study::Study;

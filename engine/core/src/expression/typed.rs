@@ -7,6 +7,8 @@ use super::{Code, Operator, Slot};
 use crate::error::{Fault, Place, brief};
 
 const MOST_OPERATIONS: usize = 4000;
+/// A fixed number of kelvin below this is a difference, and never stands for a temperature.
+const COLDEST: f64 = 150.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Type {
@@ -161,7 +163,7 @@ impl Typed {
     }
 
     /// A temperature in kelvin; anything else as it is.
-    pub fn in_kelvin(self) -> Self {
+    fn in_kelvin(self) -> Self {
         if self.kind == Type::Temperature { self.shifted(ZERO_CELSIUS, Type::KELVIN) } else { self }
     }
 
@@ -185,7 +187,18 @@ impl Typed {
         let fix = match (&self.kind, wanted) {
             (found, wanted) if found == wanted => return Ok(self),
             (Type::Choice { .. }, Type::Choice { .. }) => return Ok(self),
-            (&Type::KELVIN, Type::Temperature) => return Ok(self.shifted(-ZERO_CELSIUS, Type::Temperature)),
+            (&Type::KELVIN, Type::Temperature) if self.code.constant().is_some_and(|kelvin| kelvin >= COLDEST) => {
+                return Ok(self.shifted(-ZERO_CELSIUS, Type::Temperature));
+            }
+            (&Type::KELVIN, Type::Temperature) => {
+                "write every temperature in degC or degF, and every difference in K".into()
+            }
+            (&Type::PURE, Type::Number(_) | Type::Temperature) if self.code.constant().is_none() => {
+                "check the units".into()
+            }
+            (&Type::PURE, &Type::Number(Dimension::TIME)) if !self.is_bare_zero() => {
+                "give it a unit of time: s, min, h, d or yr".into()
+            }
             (_, Type::Number(_)) if self.is_bare_zero() => return Ok(Self { kind: wanted.clone(), ..self }),
             (Type::Temperature, &Type::KELVIN) => "write a difference in K, or in degR for Fahrenheit degrees".into(),
             (&Type::PURE, Type::Number(_) | Type::Temperature) => {
@@ -221,14 +234,19 @@ impl Typed {
         let what = "a term of this sum";
         Ok(match (&left.kind, &right.kind, operator) {
             (Type::Temperature, Type::Temperature, Operator::Subtract) => (left, right, Type::KELVIN),
-            // Only a mean of temperatures makes sense of their sum, and that works in kelvin.
-            (Type::Temperature, Type::Temperature, _) => (left.in_kelvin(), right.in_kelvin(), Type::KELVIN),
+            (Type::Temperature, Type::Temperature, _) => {
+                let fix = "write a difference in K, as in 30 degC + 5 K; for a mean, write a + (b - a) / 2";
+                return Err(right.place.fault("two temperatures cannot be added", fix));
+            }
+            (_, Type::Temperature, Operator::Subtract) => {
+                (left.into_type(&Type::Temperature, what, currency)?, right, Type::KELVIN)
+            }
             (Type::Temperature, _, _) => (left, right.into_type(&Type::KELVIN, what, currency)?, Type::Temperature),
             (_, Type::Temperature, Operator::Add) => {
                 (left.into_type(&Type::KELVIN, what, currency)?, right, Type::Temperature)
             }
             _ => {
-                let sides = [left, right.in_kelvin()];
+                let sides = [left, right];
                 let kind = Self::common_type(&sides).numeric(sides[0].place)?;
                 let [left, right] = sides.map(|side| side.into_type(&kind, what, currency));
                 (left?, right?, kind)
@@ -272,6 +290,13 @@ impl Typed {
             kind = kind.numeric(place)?;
         }
         for (one, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
+            if let (Code::Call(function, _), Some(percent @ 2.0..)) = (&one.code, other.code.constant())
+                && function.name == "relative_humidity"
+            {
+                return Err(other
+                    .place
+                    .fault("a relative humidity is a share of 1", format!("write {} %", brief(percent))));
+            }
             if let (Type::Choice { words, complete: true }, Type::Choice { words: given, complete: false }) =
                 (&one.kind, &other.kind)
                 && let Some(stray) = given.iter().find(|word| !words.contains(word))

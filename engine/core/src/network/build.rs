@@ -126,7 +126,8 @@ fn new_segment(model: &mut Model, link: usize) -> Segment {
     let mut names = vec![model.end_name(model.links[first].from, "outdoors")];
     let mut next = Some(first);
     while let Some(current) = next {
-        names.push(model.end_name(model.links[current].to, "exhaust"));
+        let outside = if matches!(model.links[current].fluid, Fluid::Air) { "exhaust" } else { "drain" };
+        names.push(model.end_name(model.links[current].to, outside));
         next = through(model.links[current].to).and_then(|end| port(end).outlet).filter(|&after| after != first);
     }
     if names.len() > 8 {

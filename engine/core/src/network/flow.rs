@@ -24,7 +24,7 @@ impl Trouble {
         match self {
             Self::Unset(_) => (
                 format!("nothing sets the flow through `{path}`"),
-                "add a fan or pump to this path and give it a flow, or give its source a flow or its splitter a fraction".into(),
+                "add a fan or pump with a flow to this path; a tank passes no flow on, and a splitter needs a fraction or a flow in all branches but one".into(),
             ),
             Self::Conflict(_) => (
                 format!("the flow through `{path}` is set more than once"),

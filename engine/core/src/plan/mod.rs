@@ -69,6 +69,8 @@ pub(crate) struct Loop {
     pub tears: Vec<(Slot, Option<Slot>)>,
     /// Its set points and components' own unknowns, each with the flows without all of which it rests.
     pub unknowns: Vec<(usize, Vec<Slot>)>,
+    /// The flows into its components.
+    pub flows: Vec<Slot>,
     /// In K or its like.
     pub tolerance: f64,
 }

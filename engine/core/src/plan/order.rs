@@ -162,6 +162,10 @@ impl Arranger<'_> {
         Ok(Loop {
             tasks: order.iter().filter_map(task).collect(),
             tears: torn.into_iter().map(|slot| (slot, flow_of(slot))).collect(),
+            flows: Vec::from_iter(
+                (components.iter().flat_map(|&component| &model.components[component].ports))
+                    .filter_map(|port| Some(model.links[port.inlet?].slots.mass_flow)),
+            ),
             unknowns,
             tolerance: part.iter().map(|&node| 2.0 * self.nodes[node].noise).fold(TOLERANCE, f64::max),
             name,

@@ -365,13 +365,10 @@ fn search(residual_at: &mut impl FnMut(f64) -> f64, variable: &Variable) -> Opti
     let start = starts.find(|(_, residual)| !residual.is_nan())?;
     let ends = if start.1 > 0.0 { [variable.low, variable.high] } else { [variable.high, variable.low] };
     let mut rest = start;
-    for bound in ends.into_iter().take(if start.1 == 0.0 {
-        0
-    } else if variable.kind == Kind::Unsigned {
-        2
-    } else {
-        1
-    }) {
+    if start.1 == 0.0 {
+        return Some(start.0);
+    }
+    for bound in ends.into_iter().take(if variable.kind == Kind::Unsigned { 2 } else { 1 }) {
         // Where the loop cannot be solved at the bound, the root may still lie short of it.
         let mut approaches = (0..6)
             .map(|halving| if halving == 0 { bound } else { start.0 + (bound - start.0) * 0.5_f64.powi(halving) });
@@ -385,9 +382,10 @@ fn search(residual_at: &mut impl FnMut(f64) -> f64, variable: &Variable) -> Opti
         if variable.kind != Kind::Unsigned {
             return (end.0 == bound).then_some(bound);
         }
-        if end.1.abs() < rest.1.abs() {
+        // One that has no effect at all rests on its lower bound.
+        if end.1.abs() < rest.1.abs() || end.1 == rest.1 && end.0 < rest.0 {
             rest = end;
         }
     }
-    (variable.kind == Kind::Unsigned || rest.1 == 0.0).then_some(rest.0)
+    (variable.kind == Kind::Unsigned).then_some(rest.0)
 }

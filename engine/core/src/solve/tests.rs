@@ -55,8 +55,13 @@ fn a_set_point_is_found_beyond_a_plateau() {
 }
 
 #[test]
-fn a_set_point_without_effect_keeps_its_guess() {
-    assert_eq!(solve(vec![bounded(Kind::Unsigned, 3.0, 0.0, 5.0)], |_| vec![7.0]).unwrap().0, [3.0]);
+fn a_set_point_without_effect_rests_on_its_lower_bound() {
+    assert_eq!(solve(vec![bounded(Kind::Unsigned, 3.0, 0.0, 5.0)], |_| vec![7.0]).unwrap().0, [0.0]);
+    assert_eq!(
+        solve(vec![bounded(Kind::Unsigned, 3.0, 0.0, 5.0)], |_| vec![f64::NAN]).unwrap().0,
+        [3.0],
+        "without flow"
+    );
 }
 
 #[test]

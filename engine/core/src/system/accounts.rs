@@ -160,7 +160,7 @@ impl Compiler<'_> {
 
     /// What is settled of an asset before the run.
     fn asset(&mut self, priced: &Priced) -> Asset {
-        let keys = [("lifetime", "yr", 0.01..=1000.0), ("salvage", "%", SHARE_PERCENT), ("ageing", "%", SHARE_PERCENT)];
+        let keys = [("lifetime", "yr", 0.01..=1000.0), ("salvage", "%", SHARE_PERCENT), ("ageing", "%", 0.0..=20.0)];
         let [lifetime, salvage, ageing] = keys.map(|(key, unit, range)| {
             let Some(binding) = priced.keys.get(key).map(|&binding| &self.bindings[binding]) else { return 0.0 };
             let (scope, node) = (binding.scope, binding.node.clone());
@@ -183,6 +183,10 @@ impl Compiler<'_> {
             &cost,
             upkeep.take_if(|upkeep| cost.is_some() && [Type::PURE, Type::declared("1/yr")].contains(&upkeep.kind)),
         ) {
+            if share.kind == Type::PURE && share.code.constant().is_some_and(|share| share >= 1.0) {
+                let fix = format!("write a share as \"2 %\", or a sum as \"40 {}/yr\"", self.currency);
+                return Err(share.place.fault("this upkeep would be the whole cost or more, each year", fix).into());
+            }
             upkeep = Some(Typed::binary(Operator::Multiply, share, cost.clone(), &self.currency)?);
         }
         Ok([

@@ -103,7 +103,11 @@ impl Compiler<'_> {
         };
         let typed = if node.is_table() && !is_rows(&node) {
             let is_series = node.get("file").or(node.get("column")).is_some();
-            if is_series { self.series(&name, scope, &node)? } else { self.set_point(&name, scope, &node, &limits)? }
+            if is_series {
+                self.series(&name, scope, &node, &limits)?
+            } else {
+                self.set_point(&name, scope, &node, &limits)?
+            }
         } else if let Some(word) = self.bare_word(scope, &node, &limits, &rule)? {
             self.word(word, node.place)
         } else {

@@ -7,7 +7,7 @@ use dewline_sdk::units::{Dimension, Unit};
 use super::compiler::{Checked, Compiler};
 use super::limits::Range;
 use crate::document::{Item, Node};
-use crate::error::Place;
+use crate::error::{Place, brief};
 use crate::expression::{self, Code, FUNCTIONS, Form, Operator, Reach, Syntax, Type, Typed, Word};
 use crate::model::{Accumulator, Gather};
 
@@ -205,6 +205,11 @@ impl Compiler<'_> {
     ) -> Checked<f64> {
         let (typed, parsed) = (self.expression(scope, node)?, Unit::declared(unit).unwrap_or(Unit::ONE));
         let value = self.settled(typed, &Type::of(parsed), &format!("`{key}`"))?;
+        // A rate may be negative. Written bare, one this large was meant in percent.
+        if unit == "%" && *range.start() < 0.0 && value.abs() >= 0.5 && node.written().parse::<f64>().is_ok() {
+            let cause = format!("`{key}` would be {} %", brief(100.0 * value));
+            return Err(node.place.fault(cause, format!("write \"{} %\"", brief(value))).into());
+        }
         let range = Range {
             low: parsed.to_si(*range.start()),
             high: parsed.to_si(*range.end()),

@@ -226,13 +226,19 @@ impl Compiler<'_> {
                     .then(|| arrows.leaving.get(*to).map(|&next| &arrows.list[next].1))
                     .flatten()
             };
-            let to = std::iter::successors(Some(to), onward).take(arrows.list.len() + 1).last().unwrap_or(to);
+            let route = Vec::from_iter(std::iter::successors(Some(to), onward).take(arrows.list.len() + 1));
+            let to = route[route.len() - 1];
             let end = |terminal: &Terminal| if let Terminal::Port(end) = terminal { Some(*end) } else { None };
             let is_wall = |terminal| matches!(terminal, &Terminal::Wall(..));
             if is_wall(from) || is_wall(to) || end(from).or(end(to)).is_none() {
                 continue;
             }
             let (from, to, link) = (end(from), end(to), self.model.links.len());
+            for terminal in route {
+                if let Terminal::Wall(scope, wall) = terminal {
+                    self.scopes[*scope].walls.insert(wall.clone(), link);
+                }
+            }
             if let Some(port) = from.map(|(component, port)| &mut self.model.components[component].ports[port]) {
                 (port.outlet, port.info.has_outlet) = (Some(link), true);
             }

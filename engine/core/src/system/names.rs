@@ -59,8 +59,12 @@ impl Compiler<'_> {
                 )
                 .into()),
             _ => {
-                let known =
-                    names.parameters.keys().chain(names.members.keys()).chain(self.metrics.keys()).map(String::as_str);
+                let known = names
+                    .parameters
+                    .keys()
+                    .chain(names.members.keys())
+                    .chain(self.metrics.keys().filter(|_| scope == ROOT))
+                    .map(String::as_str);
                 Err(first
                     .place
                     .unknown(format!("the name `{text}` is unknown"), text, known.chain(["weather", "clock"]))
@@ -122,7 +126,18 @@ impl Compiler<'_> {
                 let fix = "guard this with the same condition as its `when`, as in if(present, ..., 0)";
                 Err(name.place.fault(format!("`{}` is absent", name.text), fix).into())
             }
-            Member::Subsystem(inner) => self.name(inner, rest, place),
+            Member::Subsystem(inner) => {
+                let scope = &self.scopes[inner];
+                match rest
+                    .get(1)
+                    .and_then(|side| Some((side, *scope.walls.get(&format!("{}.{}", side.text, next.text))?)))
+                {
+                    Some((side, link)) if !scope.members.contains_key(&next.text) => {
+                        self.stream_field(link, scope.count, side, &rest[2..], place)
+                    }
+                    _ => self.name(inner, rest, place),
+                }
+            }
             Member::Component(component) => self.field(component, next, &rest[1..], place),
         }
     }
@@ -213,7 +228,7 @@ impl Compiler<'_> {
     fn stream(&mut self, component: usize, port: usize, side: &Word, rest: &[Word], place: Place) -> Checked<Typed> {
         let component = &self.model.components[component];
         let link = if side.text == "in" { component.ports[port].inlet } else { component.ports[port].outlet };
-        let Some(link) = link.map(|link| &self.model.links[link]) else {
+        let Some(link) = link else {
             let cause = format!(
                 "nothing flows {} `{}`",
                 if side.text == "in" { "into" } else { "out of" },
@@ -225,9 +240,15 @@ impl Compiler<'_> {
                 side.place.fault(cause, "connect it in `flows`").into()
             });
         };
+        self.stream_field(link, component.count, side, rest, place)
+    }
+
+    /// A field of a link, as one of `count` units sees it.
+    fn stream_field(&self, link: usize, count: f64, side: &Word, rest: &[Word], place: Place) -> Checked<Typed> {
+        let link = &self.model.links[link];
         let (fluid, slots, known) = (link.fluid.clone(), link.slots, state_fields(&link.fluid));
         let field = rest.first().map_or("", |field| field.text.as_str());
-        let mass_flow = Code::binary(Operator::Divide, Code::Load(slots.mass_flow), Code::Constant(component.count));
+        let mass_flow = Code::binary(Operator::Divide, Code::Load(slots.mass_flow), Code::Constant(count));
         let mass_flow = Typed::new(mass_flow, Type::declared("kg/s"), Reach::PLANT, place);
         let typed = match field {
             "mass_flow" => mass_flow,

@@ -45,6 +45,8 @@ pub(super) struct Scope {
     pub priority: f64,
     pub parameters: BTreeMap<String, usize>,
     pub members: BTreeMap<String, Member>,
+    /// The link that crosses its wall at each `in.NAME` and `out.NAME`.
+    pub walls: BTreeMap<String, usize>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -85,6 +87,7 @@ impl Compiler<'_> {
             priority: 0.0,
             parameters: BTreeMap::new(),
             members: BTreeMap::new(),
+            walls: BTreeMap::new(),
         };
         self.open(scope, &arguments, Place::default());
     }
@@ -297,6 +300,7 @@ impl Compiler<'_> {
             priority,
             parameters: BTreeMap::new(),
             members: BTreeMap::new(),
+            walls: BTreeMap::new(),
         };
         Ok(Member::Subsystem(self.open(inner, &arguments, entry.place)))
     }

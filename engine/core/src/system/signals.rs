@@ -137,13 +137,16 @@ impl Compiler<'_> {
         }
     }
 
-    pub fn series(&mut self, name: &str, scope: usize, node: &Node) -> Checked<Typed> {
+    pub fn series(&mut self, name: &str, scope: usize, node: &Node, limits: &Limits) -> Checked<Typed> {
         self.faults.extend(node.strangers("a time series", &["file", "column", "unit", "every", "time"]));
         let (Some(file), Some(column)) = (node.get("file"), node.get("column")) else {
             let fix = "write { file = \"load.csv\", column = \"power\", unit = \"kW\" }";
             return Err(node.place.fault("a time series needs `file` and `column`", fix).into());
         };
-        let unit = self.unit_of(node)?.map_or(Unit::ONE, |(unit, _)| unit);
+        let unit = match self.unit_of(node)? {
+            Some((_, name)) if name == "K" && limits.kind == Some(Type::Temperature) => Unit::KELVIN_SCALE,
+            given => given.map_or(Unit::ONE, |(unit, _)| unit),
+        };
         let spacing = match (node.get("time"), self.quantity(scope, node, "every", "s", 1.0..=8784.0 * HOUR)?) {
             (Some(time), None) => Spacing::Column(time.text()?),
             (None, every) => Spacing::Every(every.unwrap_or(HOUR)),

@@ -22,6 +22,8 @@ pub(crate) struct Ledger {
     /// Water and salt that passed through; heat and work exchanged.
     pub turnover: Amounts,
     pub model_defect: f64,
+    /// Something has flowed in.
+    pub has_flowed: bool,
 }
 
 impl Ledger {
@@ -29,6 +31,7 @@ impl Ledger {
         self.imbalance += other.imbalance;
         self.turnover += other.turnover;
         self.model_defect += other.model_defect;
+        self.has_flowed |= other.has_flowed;
     }
 
     /// The residuals of water, salt and energy.
@@ -110,6 +113,7 @@ impl Balance {
             unpaired += if crossing.is_through { 0.0 } else { gain.energy };
             flow += port.inlet.mass_flow;
         }
+        self.ledger.has_flowed |= flow > 0.0;
         gross.energy = (gross.energy + unpaired.abs()).max(2.0 * LEAST_SPECIFIC_ENERGY * flow);
         // All that enters also leaves, so the gross sums count it twice.
         (self.net, self.outer, self.turnover) = (net, outer, gross * 0.5 + LEAST_RATES);
@@ -141,6 +145,7 @@ pub(super) fn audit(plant: &mut Plant, system: &mut Ledger, duration: f64) -> Re
             imbalance: (balance.net * duration - stored).abs(),
             turnover: own_turnover,
             model_defect,
+            has_flowed: false,
         });
         imbalance += (balance.outer * duration - stored) * component.count;
         let all = own_turnover * component.count;
@@ -150,6 +155,6 @@ pub(super) fn audit(plant: &mut Plant, system: &mut Ledger, duration: f64) -> Re
             energy: turnover.energy.max(all.energy),
         };
     }
-    system.add(&Ledger { imbalance: imbalance.abs(), turnover, model_defect: 0.0 });
+    system.add(&Ledger { imbalance: imbalance.abs(), turnover, ..Ledger::default() });
     Ok(())
 }

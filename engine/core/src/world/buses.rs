@@ -64,8 +64,9 @@ struct Meter {
     role: Role,
     count: f64,
     priority: f64,
-    /// What it wanted and did not get in this step, for all its units.
-    unmet: f64,
+    /// For all its units: what was cut from a demand in this step, and what a machine drew before any was shed.
+    cut: f64,
+    wanted: f64,
     is_shed: bool,
 }
 
@@ -75,7 +76,12 @@ impl Meter {
     }
 
     fn delivered(&self, values: &[f64]) -> f64 {
-        if self.is_shed { self.rate(values) } else { self.rate(values) - self.unmet }
+        self.rate(values) - self.cut
+    }
+
+    /// A machine also goes short when the one that feeds it is shed.
+    fn unmet(&self, values: &[f64]) -> f64 {
+        self.cut + if self.role == Role::Uses { (self.wanted - self.rate(values)).max(0.0) } else { 0.0 }
     }
 }
 
@@ -114,7 +120,8 @@ impl Buses {
                     role: declared.role,
                     count,
                     priority,
-                    unmet: 0.0,
+                    cut: 0.0,
+                    wanted: 0.0,
                     is_shed: false,
                 });
                 if declared.role == Role::Stores {
@@ -131,7 +138,7 @@ impl Buses {
 
     pub fn begin_step(&mut self) {
         for line in self.0.iter_mut().filter(|line| line.is_isolated) {
-            line.meters.iter_mut().for_each(|meter| (meter.unmet, meter.is_shed) = (0.0, false));
+            line.meters.iter_mut().for_each(|meter| (meter.cut, meter.wanted, meter.is_shed) = (0.0, 0.0, false));
         }
     }
 
@@ -140,6 +147,7 @@ impl Buses {
         for line in self.0.iter_mut().filter(|line| line.is_isolated || !line.stores.is_empty()) {
             let shortfall = line.offer_to_stores(plant)?;
             if line.is_isolated && line.shed(plant, shortfall)? {
+                line.meters.iter_mut().for_each(|meter| meter.wanted = meter.wanted.max(meter.rate(&plant.values)));
                 return Ok(false);
             }
         }
@@ -154,7 +162,7 @@ impl Buses {
             for meter in &line.meters {
                 let delivered = meter.delivered(values);
                 record.meters[meter.index] += delivered * amount;
-                unmet += meter.unmet;
+                unmet += meter.unmet(values);
                 match meter.role {
                     Role::Makes => made += delivered,
                     Role::Stores => stored += delivered,
@@ -205,7 +213,7 @@ impl Line {
             let wanted: f64 = group.iter().filter(|m| m.role == Role::Demands).map(|m| m.rate(&plant.values)).sum();
             let cut = shortfall.min(wanted);
             for meter in group.iter_mut().filter(|meter| meter.role == Role::Demands) {
-                meter.unmet = if cut > 0.0 { meter.rate(&plant.values) * cut / wanted } else { 0.0 };
+                meter.cut = if cut > 0.0 { meter.rate(&plant.values) * cut / wanted } else { 0.0 };
             }
             shortfall -= cut;
             let draws = |meter: &Meter| meter.role == Role::Uses && meter.rate(&plant.values) > 0.0;
@@ -219,7 +227,7 @@ impl Line {
                 )));
             }
             for meter in group.iter_mut().filter(|meter| meter.role == Role::Uses && !meter.is_shed) {
-                (meter.unmet, meter.is_shed) = (meter.rate(&plant.values), true);
+                meter.is_shed = true;
                 plant.disturb(meter.component, |context| context.shed = true);
             }
             return Ok(true);

@@ -17,7 +17,7 @@ pub(super) struct Loops {
     solvers: Vec<Solver>,
     /// For each formula: it has changed once in this solve.
     has_turned: Vec<bool>,
-    /// For each unknown: it rests on a bound, short of its goal.
+    /// For each unknown: it rests on a bound, short of its goal, although something flows.
     is_short: Vec<bool>,
     /// For each unknown: the largest size that its goal's two sides have had.
     sizes: Vec<f64>,
@@ -188,7 +188,8 @@ impl Loops {
             let difference = unknown.difference(&plant.values);
             let is_met = if unknown.goal == Goal::AtMost { difference } else { difference.abs() }
                 <= 2.0 * plan.tolerance * variable.residual_scale;
-            self.is_short[index] = !is_met && !variable.is_idle() && variable.is_on_bound();
+            let is_still = !plan.flows.is_empty() && plan.flows.iter().all(|&flow| plant.values[flow] == 0.0);
+            self.is_short[index] = !is_met && !variable.is_idle() && !is_still && variable.is_on_bound();
             if let Some(met) = unknown.met {
                 plant.values[met] = f64::from(is_met);
             }

@@ -1,7 +1,7 @@
 //! Finds the best design, or the Pareto front of two objectives.
 
 mod search;
-mod write_back;
+pub(crate) mod write_back;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};

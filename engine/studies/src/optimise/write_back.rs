@@ -18,14 +18,11 @@ impl Optimum {
         let source = Source::open(&study.system)?;
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder).map_err(at(folder))?;
-        let mut document: DocumentMut = source.text().parse().map_err(|error| Error::input(format!("{error}")))?;
+        let mut document = relocate(&source, folder)?;
         let best = settings_at(&self.variables, &self.best.shares);
         let (overrides, weather) = resolve(study.settings.iter().chain(&best));
         for (name, text) in &overrides {
             put(document.as_item_mut(), &keys(name, source.text()), value(text));
-        }
-        if source.folder().join(".").canonicalize().ok() != folder.canonicalize().ok() {
-            anchor_paths(document.as_table_mut(), source.folder());
         }
         if let Some(weather) = weather {
             document.remove("weather");
@@ -58,6 +55,19 @@ impl Optimum {
         }
         Ok(())
     }
+}
+
+/// A system's text for a file in `folder`: if that is not its own, its paths are made absolute.
+pub fn relocated(source: &Source, folder: &Path) -> String {
+    relocate(source, folder).map_or_else(|_| source.text().into(), |document| document.to_string())
+}
+
+fn relocate(source: &Source, folder: &Path) -> Result<DocumentMut, Error> {
+    let mut document: DocumentMut = source.text().parse().map_err(|error| Error::input(format!("{error}")))?;
+    if source.folder().join(".").canonicalize().ok() != folder.join(".").canonicalize().ok() {
+        anchor_paths(document.as_table_mut(), source.folder());
+    }
+    Ok(document)
 }
 
 /// Where a name that `--set` takes stands in the file.
