@@ -71,7 +71,7 @@ fn faulty_terms_are_named() {
         ("escalation = { electricty = '1 %' }", "did you mean `electricity`?"),
         ("tiers = [['9 kWh', '1 EUR/kWh'], ['5 kWh', '2 EUR/kWh']]", "thresholds must rise"),
         ("cooling_price = '1 EUR/kWh'", "needs `cooling`"),
-        ("inflation = 3", "`inflation` is"),
+        ("inflation = 3", "`inflation` would be 300 %"),
     ];
     for (economics, message) in faults {
         let source = Source::new("test.toml", format!("{HEATER}[economics]\n{economics}"), ".");

@@ -2,7 +2,7 @@
 //!
 //! The words after a block's language say what to do with it:
 //! - `sh`: each `dewline` line is run, in a folder that the page's blocks share, and must succeed.
-//! - `sh elsewhere`: it needs a network, a cluster or the reader's own files, so only its options are checked.
+//! - `sh elsewhere`: it needs a network, a cluster, an FMU or many minutes, so only its options are checked.
 //! - `toml`: a whole system file, which is run. `toml fragment`: part of one, which must be TOML.
 //! - A name with a dot: the block is saved as that file.
 
