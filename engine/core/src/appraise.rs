@@ -7,8 +7,7 @@ use dewline_sdk::units::Unit;
 use serde_json::{Map, Value};
 
 use crate::error::brief;
-use crate::model::{AMBIENT, HOUR, KILOWATT_HOUR};
-use crate::world::{BUS_SERIES, BusSeries};
+use crate::model::{AMBIENT, BUS_SERIES, BusSeries, HOUR, KILOWATT_HOUR};
 use crate::{Audit, Column, Energy, Error, FORMAT, Hourly, MeterTotal, Metric, Results, Summary, System, Water, Year};
 
 impl System {

@@ -2,8 +2,6 @@
 
 use std::fmt::{self, Write};
 
-use crate::Source;
-
 /// Why a system could not be loaded or run. Its text names the place, the cause and the fix.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
@@ -27,12 +25,12 @@ impl Error {
         self.bad_input
     }
 
-    pub(crate) fn from_faults(mut faults: Vec<Fault>, files: &[Source]) -> Self {
+    /// `files` holds the name and text of each file that a fault may point into.
+    pub(crate) fn from_faults(mut faults: Vec<Fault>, files: &[(&str, &str)]) -> Self {
         const MOST_SHOWN: usize = 50;
         faults.sort_by_key(|fault| (fault.place.file, fault.place.start));
         faults.dedup();
-        let shown: Vec<_> =
-            faults.iter().take(MOST_SHOWN).map(|fault| fault.render(&files[fault.place.file])).collect();
+        let shown: Vec<_> = faults.iter().take(MOST_SHOWN).map(|fault| fault.render(files[fault.place.file])).collect();
         let mut message = shown.join("\n\nerror: ");
         if faults.len() > MOST_SHOWN {
             let _ = write!(message, "\n\n... and {} more", faults.len() - MOST_SHOWN);
@@ -106,9 +104,8 @@ pub(crate) struct Fault {
 }
 
 impl Fault {
-    fn render(&self, file: &Source) -> String {
+    fn render(&self, (name, text): (&str, &str)) -> String {
         const WIDTH: usize = 110;
-        let text = file.text();
         let start = text.floor_char_boundary(self.place.start);
         let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
         let line = text[line_start..].lines().next().unwrap_or("");
@@ -120,7 +117,7 @@ impl Fault {
         let length = text[start..text.floor_char_boundary(self.place.end.max(start))].chars().count();
         let marks = "^".repeat(length.min(shown.chars().count().saturating_sub(column - skipped)).max(1));
         let (margin, indent) = (" ".repeat(number.to_string().len()), " ".repeat(column - skipped));
-        let (cause, fix, name) = (&self.cause, &self.fix, file.name());
+        let (cause, fix) = (&self.cause, &self.fix);
         let help = if fix.is_empty() { String::new() } else { format!("\n{margin} = {fix}") };
         format!(
             "{cause}\n{margin}--> {name}:{number}:{}\n{number} | {shown}\n{margin} | {indent}{marks}{help}",

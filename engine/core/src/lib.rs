@@ -24,7 +24,6 @@ mod network;
 mod plan;
 mod plugins;
 mod results;
-mod series;
 mod solve;
 mod source;
 mod system;

@@ -151,10 +151,10 @@ impl Run<'_> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = if self.options.threads == 0 { cores() } else { self.options.threads }.min(chunks.len());
         let mut results = std::thread::scope(|scope| {
-            let helpers = Vec::from_iter((1..threads).map(|_| scope.spawn(work)));
+            let others = Vec::from_iter((1..threads).map(|_| scope.spawn(work)));
             let mut results = work();
-            for helper in helpers {
-                results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            for other in others {
+                results.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             }
             results
         });

@@ -7,52 +7,14 @@ use dewline_physics::fluid::Fluid;
 use dewline_sdk::declaration::{Flow, Passage, Pressure, Shape};
 use petgraph::unionfind::UnionFind;
 
-use super::{Demand, Flows, Junction, Network, Rule, Segment, Trouble};
+use super::{Flows, Trouble};
 use crate::error::Fault;
 use crate::expression::{Code, Slot};
-use crate::model::{End, Formula, Model, OUTDOORS, Scale};
+use crate::model::{Demand, End, Formula, Junction, Model, Network, OUTDOORS, Rule, Scale, Segment};
 
 const MOST_POSITIONS_TRIED: usize = 1024;
 
 impl Model {
-    /// Every connected port.
-    pub fn ends(&self) -> Vec<End> {
-        let all = self
-            .components
-            .iter()
-            .enumerate()
-            .flat_map(|(c, component)| (0..component.ports.len()).map(move |p| (c, p)));
-        all.filter(|&end| self.links_at(end).next().is_some()).collect()
-    }
-
-    /// The links at a port: its outlet first.
-    pub fn links_at(&self, (component, port): End) -> impl Iterator<Item = usize> + use<> {
-        let port = &self.components[component].ports[port];
-        port.outlet.into_iter().chain(port.inlet)
-    }
-
-    pub fn passage(&self, (component, port): End) -> &Passage {
-        self.components[component].passage(port)
-    }
-
-    pub fn end_name(&self, end: Option<End>, otherwise: &str) -> String {
-        end.map_or_else(|| otherwise.into(), |(component, port)| self.components[component].port_name(port))
-    }
-
-    /// For each link, the first link of its group, where a group runs through the passages that `joins` accepts.
-    pub fn group_links(&self, joins: impl Fn(&Passage) -> bool) -> Vec<usize> {
-        let mut groups = UnionFind::new(self.links.len());
-        let mut hubs = BTreeMap::new();
-        for end in self.ends().into_iter().filter(|&end| joins(self.passage(end))) {
-            let hub = if self.passage(end).shape == Shape::Junction { (end.0, usize::MAX) } else { end };
-            for link in self.links_at(end) {
-                groups.union(*hubs.entry(hub).or_insert(link), link);
-            }
-        }
-        let mut firsts = BTreeMap::new();
-        (0..self.links.len()).map(|link| *firsts.entry(groups.find_mut(link)).or_insert(link)).collect()
-    }
-
     fn add_port_slot(&mut self, end: End, what: &str, unit: &str) -> Slot {
         self.add_slot(format!("{}.{what}", self.end_name(Some(end), "")), unit)
     }

@@ -3,7 +3,7 @@
 //! The balances are linear, and nearly always each has one flow that is not yet known. Where none has, as round a
 //! recirculation, one flow is called `t`, the rest follow in terms of it, and the balance left over gives `t`.
 
-use super::{Network, Rule};
+use crate::model::{Network, Rule};
 
 /// Why the requests give no flows; each holds a segment.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 //! A fan overcomes its own segment, the worst live branch downstream as far as the next fan, and likewise upstream
 //! where no fan is pushing already. Fans in one segment share the work.
 
-use super::Network;
+use crate::model::Network;
 
 /// Room to add up one network's friction in.
 pub(crate) struct Friction {

@@ -1,7 +1,4 @@
 //! Flow and friction along paths, which act upstream as well as down.
-//!
-//! A segment is a run of links between junctions and ends, and has one flow. A network is the segments that junctions,
-//! or passages that follow another, tie together.
 
 mod build;
 mod flow;
@@ -10,56 +7,3 @@ mod friction;
 pub(crate) use build::{check, connect};
 pub(crate) use flow::{Flows, Trouble};
 pub(crate) use friction::Friction;
-
-use crate::error::Place;
-use crate::expression::Slot;
-
-#[derive(Debug, Default)]
-pub(crate) struct Network {
-    pub segments: Vec<Segment>,
-    pub junctions: Vec<Junction>,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Segment {
-    /// Its ends, as a chain.
-    pub name: String,
-    pub place: Place,
-    pub flow: Slot,
-    /// The junctions at its ends.
-    pub from: Option<usize>,
-    pub to: Option<usize>,
-    pub demands: Vec<Demand>,
-    /// Each passage's friction.
-    pub drops: Vec<Slot>,
-    /// Where each of its fans or pumps reads the friction that it overcomes.
-    pub drivers: Vec<Slot>,
-}
-
-/// What a passage asks of its segment. A request of NaN asks nothing.
-#[derive(Debug)]
-pub(crate) struct Demand {
-    pub port: String,
-    pub request: Slot,
-    pub rule: Rule,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Rule {
-    Flow,
-    MultipleOf(usize),
-    ShareOf(usize),
-    OpenAt(usize),
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Junction {
-    pub inlets: Vec<usize>,
-    pub outlets: Vec<usize>,
-}
-
-impl Network {
-    pub fn requests(&self) -> impl Iterator<Item = Slot> {
-        self.segments.iter().flat_map(|segment| &segment.demands).map(|demand| demand.request)
-    }
-}

@@ -16,10 +16,9 @@ use super::{Needs, System};
 use crate::document::{Item, Node};
 use crate::error::Fault;
 use crate::expression::{Code, Slot};
-use crate::model::{AMBIENT, Goal, Model, Scale, Unknown};
+use crate::model::{AMBIENT, BUS_SERIES, Goal, Model, Scale, Unknown};
 use crate::plan::Plan;
 use crate::plugins::Instance;
-use crate::world::BUS_SERIES;
 use crate::{Catalog, Inputs, Source, network};
 
 /// The scope of the file that was loaded.

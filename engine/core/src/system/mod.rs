@@ -53,7 +53,10 @@ impl System {
     /// The error lists every fault that was found.
     pub fn load(source: &Source, overrides: &[(String, String)], catalog: &Catalog) -> Result<Self, Error> {
         let mut compiler = Compiler::new(source, catalog);
-        compiler.compile(overrides).ok_or_else(|| Error::from_faults(compiler.faults, &compiler.files))
+        compiler.compile(overrides).ok_or_else(|| {
+            let files = Vec::from_iter(compiler.files.iter().map(|file| (file.name(), file.text())));
+            Error::from_faults(compiler.faults, &files)
+        })
     }
 
     /// Its title.

@@ -7,8 +7,7 @@ use super::compiler::{Checked, Compiler, ROOT, Stop, Wiring};
 use super::scopes::Member;
 use crate::error::Place;
 use crate::expression::{self, Code, Operator, Reach, StreamProperty, StreamSlots, Type, Typed, Word};
-use crate::model::{AMBIENT, IRRADIANCE, OUTDOORS};
-use crate::world::{BUS_SERIES, rate_unit};
+use crate::model::{AMBIENT, BUS_SERIES, IRRADIANCE, OUTDOORS, rate_unit};
 
 const FLOW_FIELDS: [&str; 2] = ["mass_flow", "volume_flow"];
 

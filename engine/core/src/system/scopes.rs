@@ -235,7 +235,7 @@ impl Compiler<'_> {
         let mut add_slot = |field: &str, unit: &str| self.model.add_slot(format!("{name}.{field}"), unit);
         let outputs = Vec::from_iter(declaration.outputs.iter().map(|output| add_slot(&output.name, &output.unit)));
         let meters =
-            declaration.meters.iter().map(|meter| add_slot(&meter.name, crate::world::rate_unit(meter.bus))).collect();
+            declaration.meters.iter().map(|meter| add_slot(&meter.name, crate::model::rate_unit(meter.bus))).collect();
         for (output, &slot) in declaration.outputs.iter().zip(&outputs) {
             if matches!(output.kind, Kind::Flag | Kind::Choice) {
                 self.model.slots[slot].scale = crate::model::Scale::None;

@@ -7,8 +7,7 @@ use super::compiler::{Checked, Compiler};
 use super::limits::Limits;
 use crate::document::{Item, Node};
 use crate::expression::{self, Code, Form, Operator, Reach, Slot, Type, Typed};
-use crate::model::{Delay, Goal, HOUR, Scale, Unknown};
-use crate::series::{Series, Spacing};
+use crate::model::{Delay, Goal, HOUR, Scale, Series, Spacing, Unknown};
 
 /// What may look back at the binding that it is part of, and so is compiled last.
 pub(super) enum Deferred {

@@ -8,7 +8,6 @@ mod loops;
 mod plant;
 mod record;
 
-pub(crate) use buses::{BUS_SERIES, BusSeries, rate_unit};
 use chrono::NaiveDateTime;
 use dewline_sdk::abi::Weather;
 pub(crate) use record::{Record, traces};

@@ -6,12 +6,11 @@ use dewline_sdk::declaration::Bus;
 use dewline_sdk::units::Unit;
 
 use super::audit::{Balance, Ledger};
-use super::buses::BUS_SERIES;
 use super::device::Device;
 use super::plant::Plant;
 use crate::Solver;
 use crate::expression::{Code, Operator, Slot};
-use crate::model::{AMBIENT, Component, Gather, Model, Trace, ZERO};
+use crate::model::{AMBIENT, BUS_SERIES, Component, Gather, Model, Trace, ZERO};
 
 /// Components' columns are left out of a larger system's series.
 const MOST_TRACES: usize = 600;

@@ -4,7 +4,7 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, Timelike};
 use dewline_sdk::units::Unit;
 use dewline_text::Table;
 
-use crate::model::HOUR;
+use super::HOUR;
 
 const MOST_HOURS: f64 = 200.0 * 8760.0;
 const YEAR_HOURS: usize = 8760;

@@ -1,6 +1,15 @@
 //! The checked graph: a system with every name resolved to a slot among the world's values.
 
+mod buses;
+mod graph;
+mod network;
+mod series;
+
 use std::sync::Arc;
+
+pub(crate) use buses::{BUS_SERIES, BusSeries, rate_unit};
+pub(crate) use network::{Demand, Junction, Network, Rule, Segment};
+pub(crate) use series::{Series, Spacing};
 
 use chrono::{Datelike, NaiveDateTime, Timelike};
 use dewline_physics::fluid::Fluid;
@@ -11,9 +20,7 @@ use dewline_sdk::{PortInfo, Value};
 
 use crate::error::Place;
 use crate::expression::{Code, Slot, StreamSlots};
-use crate::network::Network;
 use crate::plugins::{ComponentType, Instance};
-use crate::series::Series;
 
 /// The slots that every world starts with: their names and units.
 pub(crate) const AMBIENT: [(&str, &str); 20] = [
