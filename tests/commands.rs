@@ -115,3 +115,24 @@ fn a_copy_in_another_folder_still_finds_its_parts() {
     assert_eq!(dewline(folder.path(), &["new", "other/copy.toml", "--from", "plant.toml"]).0, 0);
     assert_eq!(dewline(folder.path(), &["check", "other/copy.toml"]).0, 0);
 }
+
+#[test]
+fn the_schema_knows_every_key_of_the_bundled_systems() {
+    let schema: serde_json::Value = serde_json::from_str(&dewline(Path::new("."), &["schema"]).1).unwrap();
+    let rules = schema["properties"]["components"]["additionalProperties"]["allOf"].as_array().unwrap();
+    let knows = |schema: &serde_json::Value, table: &toml::Table| {
+        table.keys().all(|key| schema["properties"].get(key).is_some())
+    };
+    for system in Source::bundled_names() {
+        let document: toml::Table = Source::open(&system).unwrap().text().parse().unwrap();
+        assert!(
+            knows(&schema, &document)
+                && knows(&schema["properties"]["economics"], document["economics"].as_table().unwrap())
+        );
+        for component in document["components"].as_table().unwrap().values() {
+            let Some(kind) = component.get("type").and_then(toml::Value::as_str) else { continue };
+            let rule = rules.iter().find(|rule| rule["if"]["properties"]["type"]["const"] == kind).unwrap();
+            assert!(knows(&rule["then"], component.as_table().unwrap()), "{system}: {kind}");
+        }
+    }
+}

@@ -24,8 +24,8 @@ const LONGEST_QUOTED: usize = 4096;
 pub struct Sheet {
     text: String,
     separator: u8,
-    /// Where each cell starts and ends in `text`.
-    cells: Vec<[u32; 2]>,
+    /// Where each cell starts in `text`. It ends a byte before the next, so each row has one entry more than cells.
+    cells: Vec<u32>,
     /// Each row's line, and where it starts and ends in `cells`.
     rows: Vec<[u32; 3]>,
     /// The decimal marks that each column is seen to use: a point, a comma.
@@ -36,7 +36,7 @@ pub struct Sheet {
 #[derive(Clone, Copy, Debug)]
 pub struct Row<'a> {
     sheet: &'a Sheet,
-    cells: &'a [[u32; 2]],
+    cells: &'a [u32],
     line: usize,
 }
 
@@ -47,57 +47,42 @@ impl Sheet {
             return Err(Error::new("the text is larger than any file may be"));
         }
         let separator = separator(&text);
-        let bytes = text.as_bytes();
-        let (mut cells, mut rows) = (Vec::with_capacity((bytes.len() / 4).min(MOST_CELLS)), Vec::new());
-        // Cells with doubled quotes are rewritten, and kept after the end of the text.
-        let mut rewritten = String::new();
+        let (mut cells, mut rows) = (Vec::with_capacity((text.len() / 2).min(MOST_CELLS)), Vec::new());
+        // Rows with quotes, or aligned by spaces, are written again without them and kept after the end of the text.
+        let mut unquoted = String::new();
         let (mut at, mut line) = (0, 1);
-        while at < bytes.len() {
-            let (first_line, first_cell) = (line, cells.len());
-            let mut filled = first_cell;
-            loop {
-                while bytes.get(at) == Some(&b' ') {
-                    at += 1;
-                }
-                let (mut start, mut end) = (at, at);
-                if let Some((close, next)) = quoted(bytes, at, separator) {
-                    let inside = &text[at + 1..close];
-                    line += inside.matches('\n').count() as u32;
-                    (start, end, at) = (at + 1, close, next);
-                    if inside.contains('"') {
-                        start = bytes.len() + rewritten.len();
-                        rewritten.push_str(&inside.replace("\"\"", "\""));
-                        end = bytes.len() + rewritten.len();
-                    }
-                } else {
-                    while end < bytes.len() && bytes[end] != separator && bytes[end] != b'\n' {
-                        end += 1;
-                    }
-                    at = end;
-                }
-                cells.push([start as u32, end as u32]);
-                filled = if end > start { cells.len() } else { filled };
-                at += 1;
-                if bytes.get(at - 1) != Some(&separator) || cells.len() > MOST_CELLS {
-                    break;
-                }
-            }
+        while at < text.len() {
+            let (first_line, first_cell, kept) = (line, cells.len(), unquoted.len());
+            let plain = text[at..].split('\n').next().unwrap_or_default();
+            let is_blank = if plain.contains('"') || separator == b' ' {
+                let mut is_blank = true;
+                let next = cut_quoted(&text, at, separator, |cell| {
+                    cells.push((text.len() + unquoted.len()) as u32);
+                    unquoted.extend([cell, "\n"]);
+                    is_blank &= cell.trim().is_empty();
+                    cells.len() <= MOST_CELLS
+                });
+                cells.push((text.len() + unquoted.len()) as u32);
+                line += unquoted[kept..].matches('\n').count() + 2 + first_cell - cells.len();
+                at = next;
+                is_blank
+            } else {
+                cut_plain(plain, at, separator, &mut cells);
+                (at, line) = (at + plain.len() + 1, line + 1);
+                plain.chars().all(|character| character.is_whitespace() || character == char::from(separator))
+            };
             if cells.len() > MOST_CELLS || rows.len() >= MOST_ROWS {
                 return Err(Error::new(format!(
                     "the table is past the limit of {MOST_ROWS} rows or {MOST_CELLS} cells; keep only the part you need"
                 )));
             }
-            let is_blank = |&[start, end]: &[u32; 2]| {
-                text.get(start as usize..end as usize).is_some_and(|cell| cell.trim().is_empty())
-            };
-            if cells[first_cell..filled].iter().all(is_blank) {
+            if is_blank {
                 cells.truncate(first_cell);
             } else {
-                rows.push([first_line, first_cell as u32, cells.len() as u32]);
+                rows.push([first_line, first_cell, cells.len()].map(|number| number as u32));
             }
-            line += 1;
         }
-        Ok(Self { text: text + &rewritten, separator, cells, rows, marks: OnceLock::new() })
+        Ok(Self { text: text + &unquoted, separator, cells, rows, marks: OnceLock::new() })
     }
 
     /// The number of rows.
@@ -126,7 +111,7 @@ impl Sheet {
         let marks = self.marks.get_or_init(|| {
             let mut marks = Vec::new();
             for row in self.rows() {
-                marks.resize(marks.len().max(row.cells.len()), [false; 2]);
+                marks.resize(marks.len().max(row.written()), [false; 2]);
                 for (seen, cell) in marks.iter_mut().zip(row.cells()) {
                     let is_news = (!seen[0] && cell.contains('.')) || (!seen[1] && cell.contains(','));
                     if is_news && let Spelling::Number(_, Some(mark)) = number::spelling(cell) {
@@ -154,12 +139,12 @@ impl<'a> Row<'a> {
 
     /// The number of cells, empty ones at the end included.
     pub fn written(&self) -> usize {
-        self.cells.len()
+        self.cells.len().saturating_sub(1)
     }
 
     /// The number of cells up to the last that holds something.
     pub fn width(&self) -> usize {
-        (0..self.cells.len()).rfind(|&column| !self.text(column).is_empty()).map_or(0, |last| last + 1)
+        (0..self.written()).rfind(|&column| !self.text(column).is_empty()).map_or(0, |last| last + 1)
     }
 
     /// A cell without its quotes and padding; past the end of the row, an empty one.
@@ -168,12 +153,15 @@ impl<'a> Row<'a> {
     }
 
     fn raw(&self, column: usize) -> &'a str {
-        self.cells.get(column).map_or("", |&[start, end]| &self.sheet.text[start as usize..end as usize])
+        match self.cells.get(column..) {
+            Some(&[start, next, ..]) => &self.sheet.text[start as usize..next as usize - 1],
+            _ => "",
+        }
     }
 
     /// Every cell in order.
     pub fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
-        (0..self.cells.len()).map(move |column| self.text(column))
+        (0..self.written()).map(move |column| self.text(column))
     }
 
     /// A cell's number; `None` if it is blank or says `NaN`, `NA` or the like. Errors name the line and the value.
@@ -199,6 +187,42 @@ impl<'a> Row<'a> {
                 )),
             },
             Spelling::Text => error("is not a number; write the number alone, or leave the cell empty".to_owned()),
+        }
+    }
+}
+
+/// Adds the starts of the cells of a line without quotes, which stands at `offset`, and then its end.
+fn cut_plain(line: &str, offset: usize, separator: u8, cells: &mut Vec<u32>) {
+    cells.push(offset as u32);
+    // Cells are a few bytes long, so a branch on each separator would be guessed wrong most of the time.
+    for (index, chunk) in line.as_bytes().chunks(64).enumerate() {
+        let (mut starts, mut count) = ([0; 65], 0);
+        for (place, &byte) in chunk.iter().enumerate() {
+            starts[count] = (offset + 64 * index + place + 1) as u32;
+            count += usize::from(byte == separator);
+        }
+        if cells.len() <= MOST_CELLS {
+            cells.extend_from_slice(&starts[..count]);
+        }
+    }
+    cells.push((offset + line.len() + 1) as u32);
+}
+
+/// Hands each cell of the row at `at` to `take`, while that returns true. Returns where the next row starts.
+fn cut_quoted(text: &str, mut at: usize, separator: u8, mut take: impl FnMut(&str) -> bool) -> usize {
+    let bytes = text.as_bytes();
+    loop {
+        at += bytes[at..].iter().take_while(|&&byte| byte == b' ').count();
+        let (goes_on, end) = match quoted(bytes, at, separator) {
+            Some((close, next)) => (take(&text[at + 1..close].replace("\"\"", "\"")), next),
+            None => {
+                let end = at + bytes[at..].iter().take_while(|&&byte| byte != separator && byte != b'\n').count();
+                (take(&text[at..end]), end)
+            }
+        };
+        at = end + 1;
+        if !goes_on || bytes.get(end) != Some(&separator) {
+            return at;
         }
     }
 }
