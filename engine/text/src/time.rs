@@ -50,7 +50,7 @@ impl Stamp {
 
 pub(crate) fn read(table: &Table, column: usize, time_of_day: Option<usize>) -> Result<Times, Error> {
     let cell = |row| match time_of_day {
-        Some(clock) => format!("{} {}", table.text(row, column), table.text(row, clock)),
+        Some(clock) => [table.text(row, column), " ", table.text(row, clock)].concat(),
         None => table.text(row, column).to_owned(),
     };
     let error = |row, cause: &str| {
@@ -115,9 +115,8 @@ fn tokens(mut text: &str) -> Vec<Token<'_>> {
         let is_digits = text.starts_with(|c: char| c.is_ascii_digit());
         let end = text.find(|c: char| !c.is_alphanumeric() || c.is_ascii_digit() != is_digits).unwrap_or(text.len());
         let token = Token { before, text: &text[..end] };
-        if !["t", "h", "at", "st", "nd", "rd", "th", "uhr"].iter().any(|filler| token.is(filler))
-            && token.among(&WEEKDAYS).is_none()
-        {
+        let is_filler = || ["t", "h", "at", "st", "nd", "rd", "th", "uhr"].iter().any(|filler| token.is(filler));
+        if is_digits || !is_filler() && token.among(&WEEKDAYS).is_none() {
             tokens.push(token);
         }
         text = &text[end..];

@@ -76,8 +76,26 @@ impl Catalog {
         for folder in folders.iter().cloned().chain(listed) {
             libraries_in(&folder)?.iter().try_for_each(|library| catalog.add_library(library))?;
         }
+        // Loading is a fifth of the shortest runs, so two threads share it.
+        let wanted = Vec::from_iter(standard.iter().copied().filter(|(name, _)| !catalog.has(name)));
+        let (first, second) = wanted.split_at(wanted.len() / 2);
+        let halves = std::thread::scope(|scope| {
+            let other = scope.spawn(|| Self::standard(first));
+            let own = Self::standard(second);
+            [other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), own]
+        });
+        for half in halves {
+            let Self { plugins, types } = half?;
+            catalog.plugins.extend(plugins);
+            types.into_values().try_for_each(|kind| catalog.add_type(kind))?;
+        }
+        Ok(catalog)
+    }
+
+    fn standard(plugins: &[BuiltIn]) -> Result<Self, Error> {
+        let mut catalog = Self::default();
         let home = env::current_exe().and_then(fs::canonicalize).ok().and_then(|exe| Some(exe.parent()?.to_owned()));
-        for &(name, table) in standard {
+        for &(name, table) in plugins {
             let file = format!("{}dewline_{name}{}", env::consts::DLL_PREFIX, env::consts::DLL_SUFFIX);
             match home.as_deref().and_then(|home| standard_library(home, &file)) {
                 Some(path) => catalog.add_library(&path)?,
@@ -145,16 +163,20 @@ impl Catalog {
         for (text, functions) in offer.components {
             let declaration = declaration::parse(&text)
                 .map_err(|cause| Error::input(format!("plugin {plugin} has a malformed declaration: {cause}")))?;
-            if let Some(other) = self.types.get(&declaration.name) {
-                let (name, other) = (&declaration.name, &other.plugin);
-                return Err(Error::input(format!(
-                    "plugins {other} and {plugin} both offer `{name}`; rename or remove one"
-                )));
-            }
-            let name = declaration.name.clone();
-            self.types.insert(name, Arc::new(ComponentType { declaration, plugin: plugin.clone(), functions }));
+            self.add_type(Arc::new(ComponentType { declaration, plugin: plugin.clone(), functions }))?;
         }
         self.plugins.push(plugin);
+        Ok(())
+    }
+
+    fn add_type(&mut self, kind: Arc<ComponentType>) -> Result<(), Error> {
+        let (name, plugin) = (&kind.declaration.name, &kind.plugin);
+        if let Some(ComponentType { plugin: other, .. }) = self.types.get(name).map(Arc::as_ref) {
+            return Err(Error::input(format!(
+                "plugins {other} and {plugin} both offer `{name}`; rename or remove one"
+            )));
+        }
+        self.types.insert(name.clone(), kind);
         Ok(())
     }
 }
