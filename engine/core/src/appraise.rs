@@ -31,8 +31,10 @@ impl System {
                 "the cash flow is too large to count; look for a cost or price in the wrong unit",
             ));
         }
-        let total =
-            |series: BusSeries, bus| hourly.columns[series.of(bus)].values.iter().fold(0.0, |sum, value| sum + value);
+        let total = |series: BusSeries, bus| {
+            let (values, recorded) = (&hourly.columns[series.of(bus)].values, year.record.buses[series.of(bus)].len());
+            values[..recorded].iter().fold(0.0, |sum, value| sum + value)
+        };
         let audit = self.audit(year);
         let summary = Summary {
             format: FORMAT,
@@ -109,7 +111,10 @@ impl System {
             prices.collect::<Result<Vec<_>, _>>().map(economics::Hourly::from)
         });
         let [electricity_price, export_price, demand_charge, water_price, water_export_price, heat_price] = prices;
-        let series = |series: BusSeries, bus| economics::Hourly::from(hourly.columns[series.of(bus)].values.clone());
+        let series = |series: BusSeries, bus| match year.record.buses[series.of(bus)].is_empty() {
+            true => economics::Hourly::default(),
+            false => hourly.columns[series.of(bus)].values.clone().into(),
+        };
         Ok(Operation {
             period_h: period / HOUR,
             times: hourly.times.clone(),
@@ -252,11 +257,10 @@ impl System {
 }
 
 fn hourly(year: &Year) -> Hourly {
-    let column = |name: &str, unit: Unit, unit_name: &str, is_amount, values: &[f64]| Column {
-        name: name.into(),
-        unit: unit_name.into(),
-        is_amount,
-        values: values.iter().map(|&value| unit.express(value)).collect(),
+    let column = |name: &str, unit: Unit, unit_name: &str, is_amount, recorded: &[f64]| {
+        let mut values = vec![0.0; year.moments.len()];
+        values.iter_mut().zip(recorded).for_each(|(value, &recorded)| *value = unit.express(recorded));
+        Column { name: name.into(), unit: unit_name.into(), is_amount, values }
     };
     let buses = BUS_SERIES.iter().zip(&year.record.buses);
     let buses = buses

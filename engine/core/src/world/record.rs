@@ -60,7 +60,8 @@ impl Gathered {
 /// All in SI, with water in m³.
 #[derive(Clone, Default)]
 pub(crate) struct Record {
-    /// The series of [`BUS_SERIES`], and those of the traces.
+    hours: usize,
+    /// The series of [`BUS_SERIES`]. Most are zero throughout, so each ends at its last other value.
     pub buses: Vec<Vec<f64>>,
     pub traces: Vec<Vec<f64>>,
     /// The total of each meter, in the order of the components.
@@ -109,9 +110,11 @@ impl Record {
     }
 
     pub(super) fn close_hour(&mut self, plant: &mut Plant, traces: &[Trace], length: f64) {
-        for (series, sum) in self.buses.iter_mut().zip(&mut self.bus_hour) {
+        for (series, sum) in self.buses.iter_mut().zip(&mut self.bus_hour).filter(|(_, sum)| **sum != 0.0) {
+            series.resize(self.hours, 0.0);
             series.push(std::mem::take(sum));
         }
+        self.hours += 1;
         for ((series, sum), trace) in self.traces.iter_mut().zip(&mut self.trace_hour).zip(traces) {
             series.push(std::mem::take(sum) / if trace.is_amount { 1.0 } else { length });
         }
@@ -135,7 +138,12 @@ impl Record {
     /// Adds the record of the hours that follow.
     pub fn append(&mut self, model: &Model, later: Self) {
         let own = self.buses.iter_mut().chain(&mut self.traces);
-        own.zip(later.buses.into_iter().chain(later.traces)).for_each(|(series, more)| series.extend(more));
+        for (series, more) in own.zip(later.buses.into_iter().chain(later.traces)).filter(|(_, more)| !more.is_empty())
+        {
+            series.resize(self.hours, 0.0);
+            series.extend(more);
+        }
+        self.hours += later.hours;
         for (sums, more) in [
             (&mut self.meters, later.meters),
             (&mut self.entropy, later.entropy),
