@@ -77,9 +77,6 @@ pub(super) fn read(mut table: Table, custom: Custom, mut records: Records) -> Re
     let units = if is_data(table.row(0)) { Vec::new() } else { table.row(0).cells().map(str::to_owned).collect() };
     table.retain(is_data);
     check_last_row((0..table.len()).map(|row| table.row(row)))?;
-    records.times = times(&table, &mut records.clock)?;
-    records.lines = (0..table.len()).map(|row| table.line(row)).collect();
-    records.step = usual_step(&records.times);
 
     let mut headers = table.headers().to_vec();
     for (header, unit) in headers.iter_mut().zip(units) {
@@ -107,7 +104,20 @@ pub(super) fn read(mut table: Table, custom: Custom, mut records: Records) -> Re
     }
     // Of several heights, the nearest to a weather mast's.
     found.sort_by_key(|(_, meaning)| meaning.height.map_or(0, |height| (height - 10.0).abs() as u32));
-    for (index, meaning) in found {
+    let numbers = |&(index, _): &(usize, Meaning)| -> Result<Vec<f64>, Error> {
+        let number =
+            |row| Ok(table.number(row, index)?.filter(|value| !MISSING_CODES.contains(value)).unwrap_or(f64::NAN));
+        (0..table.len()).map(number).collect()
+    };
+    // The dates take as long to read as all the numbers.
+    let (read_times, columns) = std::thread::scope(|scope| {
+        let columns = scope.spawn(|| Vec::from_iter(found.iter().map(numbers)));
+        (times(&table, &mut records.clock), columns.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    });
+    records.times = read_times?;
+    records.lines = (0..table.len()).map(|row| table.line(row)).collect();
+    records.step = usual_step(&records.times);
+    for ((index, meaning), values) in found.into_iter().zip(columns) {
         let name = &headers[index];
         if let Some(used) = records.columns.get(meaning.quantity) {
             if records.format == "csv" {
@@ -115,10 +125,7 @@ pub(super) fn read(mut table: Table, custom: Custom, mut records: Records) -> Re
             }
             continue;
         }
-        let values = (0..table.len()).map(|row| {
-            Ok(table.number(row, index)?.filter(|value| !MISSING_CODES.contains(value)).unwrap_or(f64::NAN))
-        });
-        let values = values.collect::<Result<Vec<f64>, Error>>()?;
+        let values = values?;
         let stated = || self::meaning(&format!("{name} {}", custom(name, meaning.quantity)?))?.unit;
         let unit = meaning.unit.or_else(stated).unwrap_or_else(|| guess_unit(name, meaning, &values, &mut records));
         let column = converted(name, meaning, unit, values, &mut records)?;
