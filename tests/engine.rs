@@ -406,3 +406,11 @@ fn a_time_series_is_read_whole_or_refused() {
     assert!(used(&format!("p\n{}", "1\n".repeat(35_040)), "").unwrap_err().contains("`every`"));
     assert!(used("t,p\n2021-01-01T00:00Z,1\n2021-01-01T01:00Z,1\n", ", time = 't'").unwrap_err().contains("time zone"));
 }
+
+#[test]
+fn a_set_point_whose_bounds_meet_leaves_its_loop_alone() {
+    let fixed = "{ between = ['100 W', '100 W'], until = 'heater.out.temperature >= 200 degC' }";
+    let results = run_text(&in_phoenix(&recovery(0.99, fixed)));
+    assert_clean(&results);
+    assert!(results.summary.solver.loop_passes <= 5 * 8760, "{:?}", results.summary.solver);
+}

@@ -167,7 +167,8 @@ impl Loops {
         for (variable, &(index, _)) in unknowns.iter_mut().zip(&plan.unknowns) {
             let unknown = &model.unknowns[index];
             (variable.low, variable.high) = unknown.range(plant)?;
-            let hundredth = (0.01 * (variable.high - variable.low)).max(1e-200);
+            // Bounds that meet must not give a scale of zero, which the Jacobian's update divides by.
+            let hundredth = if variable.high > variable.low { 0.01 * (variable.high - variable.low) } else { 1.0 };
             variable.scale = if let Scale::Fixed(scale) = model.slots[unknown.slot].scale { scale } else { hundredth };
         }
         self.last_refusal = None;
